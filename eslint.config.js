@@ -1,0 +1,65 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const core = ['login', 'accounts', 'platform'];
+const protocols = ['saml', 'oidc', 'stepup'];
+
+/** What each room may import. See docs/architecture.md. */
+const mayImport = {
+  cli: ['demo', 'app', 'config', ...protocols, ...core],
+  demo: ['app', 'config', ...protocols, ...core],
+  app: ['config', ...protocols, ...core],
+  config: core,
+  saml: core,
+  oidc: core,
+  stepup: core,
+  login: ['accounts', 'platform'],
+  accounts: ['platform'],
+  platform: [],
+};
+
+const verifiersOnly = {
+  regex: '/vouch\\.ts$',
+  message: 'Only saml/sp and oidc/client may make a home login.',
+};
+
+function importsOf(room, files, ...alsoForbidden) {
+  const forbidden = Object.keys(mayImport).filter(
+    (other) => other !== room && !mayImport[room].includes(other),
+  );
+  const wrongWay = {
+    regex: `^(\\.\\./)+(${forbidden.join('|')})(/|\\.ts$)|^\\./(cli|demo)/`,
+    message: `${room} may import only: ${mayImport[room].join(', ') || 'libraries'}.`,
+  };
+  return {
+    files,
+    rules: { 'no-restricted-imports': ['error', { patterns: [wrongWay, ...alsoForbidden] }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['views/**/*.js'], languageOptions: { globals: globals.browser } },
+  { files: ['test/**/*.ts', 'bench/**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/consistent-type-assertions': ['error', { assertionStyle: 'never' }],
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': 'error',
+    },
+  },
+  Object.keys(mayImport).map((room) =>
+    importsOf(room, [`src/${room}/**/*.ts`, `src/${room}.ts`], verifiersOnly),
+  ),
+  importsOf('saml', ['src/saml/sp/**/*.ts']),
+  importsOf('oidc', ['src/oidc/client/**/*.ts']),
+);

@@ -1,0 +1,43 @@
+import type { Request, Response } from 'express';
+import { MINUTE, type Clock } from './clock.ts';
+import { sql, type Database } from './database.ts';
+import { Problem } from './problem.ts';
+import { redirect } from './redirect.ts';
+import { hashToken, isToken, randomToken } from './tokens.ts';
+
+const LIFETIME = 2 * MINUTE;
+
+/**
+ * A cross-site POST carries none of our cookies. A handoff turns it into a GET, which does, with a
+ * ticket that only the browser that posted is given, and that works once.
+ */
+export interface Handoff<Parcel> {
+  send(res: Response, parcel: Parcel): Promise<void>;
+  /** Call in the GET route at the handoff's address. */
+  receive(req: Request): Promise<Parcel>;
+}
+
+export function createHandoff<Parcel>(
+  { database, clock }: { database: Database; clock: Clock },
+  address: string,
+): Handoff<Parcel> {
+  const keyOf = (ticket: string): string => hashToken(`${address} ${ticket}`);
+  return {
+    async send(res, parcel) {
+      const ticket = randomToken();
+      await database.run(sql`
+        INSERT INTO handoffs (ticket_hash, parcel, expires_at)
+        VALUES (${keyOf(ticket)}, ${JSON.stringify(parcel)}, ${new Date(clock() + LIFETIME)})`);
+      redirect(res, `${address}?ticket=${ticket}`);
+    },
+    async receive({ query: { ticket } }) {
+      if (!isToken(ticket)) throw new Problem('login-gone', 'the address has no ticket');
+      const row = await database.first<{ parcel: Parcel }>(sql`
+        DELETE FROM handoffs
+        WHERE ticket_hash = ${keyOf(ticket)} AND expires_at > ${new Date(clock())}
+        RETURNING parcel`);
+      if (!row) throw new Problem('login-gone', 'the ticket was used or has expired');
+      return row.parcel;
+    },
+  };
+}

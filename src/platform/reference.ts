@@ -1,0 +1,18 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { randomInt } from 'node:crypto';
+
+// Read aloud to a help desk, so no letter that passes for a digit.
+const ALPHABET = 'ABCDEFGHJKMNPQRSTVWXYZ23456789';
+
+const references = new AsyncLocalStorage<string>();
+
+/** Runs one HTTP request under a reference that its log lines, audit rows and error page share. */
+export function withReference(work: () => void): void {
+  const group = (): string =>
+    Array.from({ length: 5 }, () => ALPHABET.charAt(randomInt(ALPHABET.length))).join('');
+  references.run(`${group()}-${group()}`, work);
+}
+
+export function currentReference(): string | undefined {
+  return references.getStore();
+}

@@ -1,0 +1,40 @@
+import type { HomeOrganisation } from '../../login/home-organisation.ts';
+import type { Service } from '../../login/login-request.ts';
+
+export interface Endpoint {
+  binding: 'redirect' | 'post';
+  location: string;
+  responseLocation?: string;
+}
+
+/** Certificates are base64 DER, as metadata has them. */
+export interface SamlHome extends HomeOrganisation {
+  /** The Redirect endpoint if it has one. */
+  singleSignOn: Endpoint;
+  signingCertificates: string[];
+  wantsSignedRequests: boolean;
+  allowSha1: boolean;
+  sendScoping: boolean;
+}
+
+export interface SamlService {
+  /** As the pipeline sees it, with the operator's policy and the entity's categories applied. */
+  service: Service;
+  /** Those with the POST binding, the default first. */
+  assertionConsumers: { location: string; index: number }[];
+  singleLogout?: Endpoint;
+  signingCertificates: string[];
+  /** Empty if the operator has turned encryption off. */
+  encryptionCertificates: string[];
+  signsRequests: boolean;
+  nameIdFormats: string[];
+  allowSha1: boolean;
+}
+
+/** The SAML parties that Stile trusts now. A look-up finds none whose metadata has expired. */
+export interface SamlEntities {
+  /** The same array for as long as nothing changes. */
+  homes(): readonly SamlHome[];
+  home(entityId: string): SamlHome | undefined;
+  service(entityId: string): SamlService | undefined;
+}
