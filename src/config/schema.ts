@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { z } from 'zod';
 import { ATTRIBUTE_NAMES } from '../login/attributes.ts';
 import { LEVELS } from '../login/levels.ts';
@@ -9,8 +10,9 @@ const count = z.int().positive();
 const url = z.url();
 const name = z.string().regex(/^[\w.-]+$/);
 /** Absolute once loaded. */
-const file = text;
-const fileOrUrl = text;
+let base = '';
+const file = text.transform((path) => resolve(base, path));
+const fileOrUrl = text.transform((path) => (/^https?:/.test(path) ? path : resolve(base, path)));
 const listen = z.string().transform((address) => ({
   host: address.slice(0, address.lastIndexOf(':')),
   port: Number(address.slice(address.lastIndexOf(':') + 1)),
@@ -125,11 +127,11 @@ const sms = z.discriminatedUnion('provider', [
   z.strictObject({ provider: z.literal('outbox'), file, ...smsLimits }),
 ]);
 
-export const configSchema = z.strictObject({
+const schema = z.strictObject({
   baseUrl: url,
   listen: listen.prefault('127.0.0.1:8080'),
   scope: text,
-  dataDir: file.default('data'),
+  dataDir: file.prefault('data'),
   phishingResistant: off,
   /** The technical contact in Stile's SAML metadata. */
   contact: z.email().optional(),
@@ -163,4 +165,9 @@ export const configSchema = z.strictObject({
   federations: z.array(federation).default([]),
 });
 
-export type Config = z.output<typeof configSchema>;
+export function configSchema(directory: string): typeof schema {
+  base = directory;
+  return schema;
+}
+
+export type Config = z.output<typeof schema>;

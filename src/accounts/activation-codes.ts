@@ -1,0 +1,35 @@
+import { HOUR } from '../platform/clock.ts';
+import { sql, type Queries } from '../platform/database.ts';
+import { hashWrittenCode, newWrittenCode } from './codes.ts';
+
+const LIFETIME = 72 * HOUR;
+
+/** Lets its holder set up a first factor. A new code replaces the account's earlier one. */
+export async function issueActivationCode(
+  queries: Queries,
+  accountId: string,
+  now: number,
+): Promise<{ code: string; expiresAt: number }> {
+  const code = newWrittenCode();
+  const expiresAt = now + LIFETIME;
+  await queries.run(sql`
+    INSERT INTO activation_codes (account_id, code_hash, expires_at)
+    VALUES (${accountId}, ${hashWrittenCode(accountId, code)}, ${new Date(expiresAt)})
+    ON CONFLICT (account_id)
+    DO UPDATE SET code_hash = excluded.code_hash, expires_at = excluded.expires_at`);
+  return { code, expiresAt };
+}
+
+/** True once for each code. */
+export async function redeemActivationCode(
+  queries: Queries,
+  accountId: string,
+  typed: string,
+  now: number,
+): Promise<boolean> {
+  const used = await queries.run(sql`
+    DELETE FROM activation_codes
+    WHERE account_id = ${accountId} AND code_hash = ${hashWrittenCode(accountId, typed)}
+      AND expires_at > ${new Date(now)}`);
+  return used === 1;
+}
