@@ -1,5 +1,49 @@
+import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+
+const CIPHER = 'aes-256-gcm';
+const NONCE_BYTES = 12;
+const TAG_BYTES = 16;
+
 /** AES-256-GCM under Stile's secret. A value opens only with the context it was sealed with. */
 export interface Sealer {
   seal(plain: string, context: string): string;
   open(sealed: string, context: string): string;
+  /** What every value sealed under the current secret starts with. */
+  mark: string;
+  /** The same for the previous secret, under which values are opened but never sealed. */
+  previousMark: string | undefined;
+}
+
+export function createSealer(secret: string, previousSecret?: string): Sealer {
+  const current = sealingKey(secret);
+  const previous =
+    previousSecret && previousSecret !== secret ? sealingKey(previousSecret) : undefined;
+
+  return {
+    mark: current.mark,
+    previousMark: previous?.mark,
+    seal(plain, context) {
+      const nonce = randomBytes(NONCE_BYTES);
+      const cipher = createCipheriv(CIPHER, current.key, nonce).setAAD(Buffer.from(context));
+      const text = Buffer.concat([cipher.update(plain, 'utf8'), cipher.final()]);
+      return current.mark + Buffer.concat([nonce, cipher.getAuthTag(), text]).toString('base64url');
+    },
+    open(sealed, context) {
+      const used = [current, previous].find((one) => one && sealed.startsWith(one.mark));
+      if (!used) throw new Error('a stored value was sealed under another secret');
+      const bytes = Buffer.from(sealed.slice(used.mark.length), 'base64url');
+      const nonce = bytes.subarray(0, NONCE_BYTES);
+      const decipher = createDecipheriv(CIPHER, used.key, nonce, { authTagLength: TAG_BYTES })
+        .setAAD(Buffer.from(context))
+        .setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
+      const text = bytes.subarray(NONCE_BYTES + TAG_BYTES);
+      return Buffer.concat([decipher.update(text), decipher.final()]).toString('utf8');
+    },
+  };
+}
+
+function sealingKey(secret: string): { key: Buffer; mark: string } {
+  const derive = (purpose: string, bytes: number): Buffer =>
+    Buffer.from(hkdfSync('sha256', secret, 'stile', purpose, bytes));
+  return { key: derive('sealing', 32), mark: `${derive('mark', 4).toString('hex')}.` };
 }

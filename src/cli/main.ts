@@ -1,0 +1,43 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { z } from 'zod';
+import { messageOf } from '../platform/problem.ts';
+import { addMigrateCommand } from './migrate.ts';
+import { addServeCommand } from './serve.ts';
+
+const FAILED = 1;
+const WRONG_USAGE = 2;
+
+const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+const { description, version } = z
+  .object({ description: z.string(), version: z.string() })
+  .parse(JSON.parse(manifest));
+
+const program = new Command('stile')
+  .description(description)
+  .version(version)
+  .option('--config <file>', 'the configuration', 'stile.yaml')
+  .configureHelp({ showGlobalOptions: true })
+  .showHelpAfterError('Add --help to see the usage.')
+  .exitOverride();
+
+addServeCommand(program);
+addMigrateCommand(program);
+
+// A reader that has seen enough, such as `head`, is no fault, and the database must still be closed.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') fail(error);
+});
+
+await program.parseAsync().catch((error: unknown) => {
+  // Commander has already said what it had to say.
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
+  else fail(error);
+});
+
+function fail(error: unknown): void {
+  // A message may quote a file, which must not get to steer the terminal.
+  console.error(`stile: ${messageOf(error).replace(/(?!\n)\p{Cc}/gu, ' ')}`);
+  process.exitCode = FAILED;
+}
