@@ -1,6 +1,16 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { chown, mkdtemp, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import {
+  chown,
+  mkdir,
+  mkdtemp,
+  readdir,
+  readFile,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { randomToken } from '../tokens.ts';
@@ -12,7 +22,7 @@ const PASSWORD_FILE = 'stile.password';
 const LOG_FILE = 'postgres.log';
 const INITDB_OPTIONS = [
   '--username=stile',
-  `--pwfile=${PASSWORD_FILE}`,
+  `--pwfile=../${PASSWORD_FILE}`,
   '--auth=scram-sha-256',
   '--encoding=UTF8',
   '--locale-provider=builtin',
@@ -88,13 +98,15 @@ function pathFor({ user }: Programs, directory: string): string {
 
 async function createCluster(programs: Programs, directory: string): Promise<void> {
   const draft = await mkdtemp(`${directory}-draft-`);
+  const data = join(draft, 'data');
   try {
-    await writeFile(join(draft, PASSWORD_FILE), randomToken(), { mode: 0o600 });
+    await mkdir(data);
+    // Beside the data for now: initdb wants its directory empty.
+    await writeFile(join(draft, PASSWORD_FILE), randomToken(), { mode: 0o600, flush: true });
     if (programs.user) await handOver(draft, programs.user);
-    const options = [...INITDB_OPTIONS, '-D', join(pathFor(programs, draft), 'data')];
-    await runProgram(programs, 'initdb', options, draft);
-    await rename(join(draft, PASSWORD_FILE), join(draft, 'data', PASSWORD_FILE));
-    await moveIntoPlace(join(draft, 'data'), directory);
+    await runProgram(programs, 'initdb', [...INITDB_OPTIONS, '-D', pathFor(programs, data)], data);
+    await rename(join(draft, PASSWORD_FILE), join(data, PASSWORD_FILE));
+    await moveIntoPlace(data, directory);
   } finally {
     await rm(draft, { recursive: true, force: true });
   }
