@@ -1,16 +1,47 @@
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { parse } from 'yaml';
+import { contradictionsIn } from './contradictions.ts';
+import { ConfigError, describeFault, pathText, type Fault } from './faults.ts';
+import { withPathsFrom } from './paths.ts';
+import { faultsOf, wordIssue } from './schema-faults.ts';
 import { configSchema, type Config } from './schema.ts';
+import { fillVariables } from './variables.ts';
+import { readYamlFile } from './yaml-file.ts';
 
+/** Throws a `ConfigError` that lists every fault, in the order of the file. */
 export function loadConfig(file: string, env: NodeJS.ProcessEnv): Config {
-  const text = readFileSync(file, 'utf8').replace(
-    /\$\{(\w+)\}/g,
-    (_, name: string) => env[name] ?? '',
-  );
-  return parseConfig(parse(text), dirname(resolve(file)));
+  const yaml = readYamlFile(file);
+  const filled = fillVariables(yaml.data, env);
+  const { config, faults } = judge(filled.data, dirname(resolve(file)), filled.faults);
+  if (config) return config;
+
+  const lines = faults
+    .map((fault) => ({ line: yaml.lineOf(fault.path) ?? 0, text: describeFault(fault, yaml.data) }))
+    .sort((one, other) => one.line - other.line)
+    .map(({ line, text }) => (line > 0 ? `line ${line}: ${text}` : text));
+  throw new ConfigError(file, lines);
 }
 
+/** The same for settings that come from no file. They have no variables. */
 export function parseConfig(data: unknown, directory: string): Config {
-  return configSchema(directory).parse(data);
+  const { config, faults } = judge(data, directory, []);
+  if (config) return config;
+  throw new ConfigError(
+    'The configuration',
+    faults.map((fault) => describeFault(fault, data)),
+  );
+}
+
+function judge(
+  data: unknown,
+  directory: string,
+  earlier: Fault[],
+): { config?: Config; faults: Fault[] } {
+  const parsed = withPathsFrom(directory, () => configSchema.safeParse(data, { error: wordIssue }));
+  const all = [...earlier, ...faultsOf(parsed.error?.issues ?? []), ...contradictionsIn(data)];
+  // A place's later faults follow from its first.
+  const places = all.map(({ path }) => pathText(path));
+  const faults = all.filter(
+    ({ path }, index) => index < earlier.length || places.indexOf(pathText(path)) === index,
+  );
+  return { config: faults.length === 0 ? parsed.data : undefined, faults };
 }

@@ -1,173 +1,103 @@
-import { resolve } from 'node:path';
 import { z } from 'zod';
-import { ATTRIBUTE_NAMES } from '../login/attributes.ts';
-import { LEVELS } from '../login/levels.ts';
+import { federation } from './federations.ts';
+import { identityProvider } from './identity-providers.ts';
+import { directory, directoryToMake, file } from './paths.ts';
+import { api, service } from './services.ts';
+import { sms } from './sms.ts';
+import { baseUrl, link, uri } from './urls.ts';
+import {
+  count,
+  DEFAULT_LISTEN,
+  domain,
+  email,
+  flag,
+  listenAddress,
+  proxyAddress,
+  text,
+} from './values.ts';
 
-const text = z.string().min(1);
-const texts = z.array(text).default([]);
-const off = z.boolean().default(false);
-const count = z.int().positive();
-const url = z.url();
-const name = z.string().regex(/^[\w.-]+$/);
-/** Absolute once loaded. */
-let base = '';
-const file = text.transform((path) => resolve(base, path));
-const fileOrUrl = text.transform((path) => (/^https?:/.test(path) ? path : resolve(base, path)));
-const listen = z.string().transform((address) => ({
-  host: address.slice(0, address.lastIndexOf(':')),
-  port: Number(address.slice(address.lastIndexOf(':') + 1)),
-}));
-const displayName = z.union([text.transform((en) => ({ en })), z.record(text, text)]).optional();
+const COLOUR = 'be a colour in quotes, such as "#1a5fb4"';
 
-const homePolicy = {
-  displayName,
-  trustPhone: off,
-  scopes: z.array(text).optional(),
-  identifyBy: text.optional(),
-  mfa: z
+const branding = z.strictObject({
+  name: text
+    .default('Stile')
+    .describe('Shown on pages, in text messages and in authenticator apps.'),
+  logo: file.optional().describe('An image for the top of every page.'),
+  colour: z
+    .string(COLOUR)
+    .regex(/^#[0-9a-f]{6}$/i, COLOUR)
+    .optional()
+    .meta({ title: '`"#rrggbb"`', description: 'The colour of buttons and links.' }),
+  helpDesk: z
     .strictObject({
-      trust: z.boolean().default(true),
-      ask: z.array(text).optional(),
-      classes: texts,
-      amr: texts,
-      attributes: z.record(text, z.array(text)).default({}),
+      email: email.optional().describe('Shown to users who need help.'),
+      url: link.optional().describe('Likewise.'),
+      phone: text.optional().describe('Likewise.'),
     })
     .prefault({}),
-};
-
-const servicePolicy = {
-  displayName,
-  require: z.enum(LEVELS).default('single'),
-  release: z.array(z.enum(ATTRIBUTE_NAMES)).optional(),
-  pairwise: off,
-};
-
-const metadataSource = {
-  metadata: fileOrUrl,
-  certificate: file.optional(),
-  entityId: text.optional(),
-  allowSha1: off,
-};
-
-const identityProvider = z.strictObject({
-  name,
-  ...homePolicy,
-  saml: z.strictObject({ ...metadataSource, sendScoping: off }).optional(),
-  oidc: z
-    .strictObject({
-      issuer: url,
-      clientId: text,
-      clientSecret: text,
-      requestScopes: z.array(text).optional(),
-    })
-    .optional(),
+  views: directory.optional().describe("Views that replace Stile's own of the same name."),
 });
 
-const service = z.strictObject({
-  name,
-  ...servicePolicy,
-  saml: z.strictObject({ ...metadataSource, encrypt: z.boolean().default(true) }).optional(),
-  oidc: z
-    .strictObject({
-      clientId: text,
-      clientSecret: text.optional(),
-      redirectUris: z.array(url),
-      responseTypes: z.array(z.enum(['code', 'id_token'])).default(['code']),
-      postLogoutRedirectUris: z.array(url).default([]),
-      backchannelLogoutUri: url.optional(),
-      /** Names from `apis`. */
-      apis: texts,
-    })
-    .optional(),
+const entityId = uri.max(1024, 'have at most 1024 characters').optional();
+
+const entityIds = z.strictObject({
+  idp: entityId.describe("Stile's entity ID towards services, in place of its metadata URL."),
+  sp: entityId.describe("Stile's entity ID towards home organisations, likewise."),
 });
 
-const api = z.strictObject({ name, audience: url, scopes: texts, clientId: text.optional() });
-
-const federation = z.strictObject({
-  name,
-  metadata: fileOrUrl,
-  certificate: file,
-  allowSha1: off,
-  include: z.array(text).optional(),
-  exclude: texts,
-  services: z
-    .union([z.literal('all'), z.strictObject({ entityIds: texts, categories: texts })])
-    .prefault({}),
-  overrides: z
-    .array(
-      z.strictObject({
-        entityId: text,
-        ...homePolicy,
-        ...servicePolicy,
-        allowSha1: off,
-        sendScoping: off,
-        encrypt: z.boolean().default(true),
-      }),
-    )
-    .default([]),
+const limits = z.strictObject({
+  loginsPerMinute: count.default(12000).describe('Logins begun from one client address.'),
+  refusalsPerMinute: count.default(1200).describe('Refused requests from one client address.'),
 });
 
-const smsLimits = {
-  countries: z.array(text).optional(),
-  perAccountPerHour: count.default(5),
-  perNumberPerHour: count.default(10),
-  overallPerHour: count.default(1000),
-};
+const logLevel = z
+  .enum(['debug', 'info', 'warn', 'error'])
+  .default('info')
+  .describe('The least that is logged.');
 
-const sms = z.discriminatedUnion('provider', [
-  z.strictObject({
-    provider: z.literal('twilio'),
-    accountSid: text,
-    authToken: text,
-    from: text,
-    apiUrl: url.optional(),
-    timeoutSeconds: z.number().positive().default(10),
-    ...smsLimits,
-  }),
-  z.strictObject({ provider: z.literal('outbox'), file, ...smsLimits }),
-]);
-
-const schema = z.strictObject({
-  baseUrl: url,
-  listen: listen.prefault('127.0.0.1:8080'),
-  scope: text,
-  dataDir: file.prefault('data'),
-  phishingResistant: off,
-  /** The technical contact in Stile's SAML metadata. */
-  contact: z.email().optional(),
-  branding: z
-    .strictObject({
-      name: text.default('Stile'),
-      logo: file.optional(),
-      colour: z
-        .string()
-        .regex(/^#[0-9a-f]{6}$/i)
-        .optional(),
-      helpDesk: z
-        .strictObject({ email: z.email().optional(), url: url.optional(), phone: text.optional() })
-        .prefault({}),
-      views: file.optional(),
-    })
-    .prefault({}),
-  trustedProxies: texts,
-  limits: z
-    .strictObject({ loginsPerMinute: count.default(12000), refusalsPerMinute: count.default(1200) })
-    .prefault({}),
-  log: z
-    .strictObject({ level: z.enum(['debug', 'info', 'warn', 'error']).default('info') })
-    .prefault({}),
-  metrics: z.strictObject({ listen }).optional(),
-  audit: z.strictObject({ retentionDays: count.default(365) }).prefault({}),
-  sms: sms.optional(),
-  identityProviders: z.array(identityProvider).default([]),
-  services: z.array(service).default([]),
-  apis: z.array(api).default([]),
-  federations: z.array(federation).default([]),
-});
-
-export function configSchema(directory: string): typeof schema {
-  base = directory;
-  return schema;
+/** A list whose entries are all commented out is an empty list. */
+function entries<Entry extends z.ZodType>(entry: Entry): z.ZodType<z.output<Entry>[]> {
+  return z.preprocess((list) => list ?? [], z.array(entry)).default([]);
 }
 
-export type Config = z.output<typeof schema>;
+/** The descriptions are the reference in docs/configuration.md. */
+export const configSchema = z.strictObject({
+  baseUrl: baseUrl.describe(
+    'Where browsers reach Stile; may have a path. Entity IDs, the issuer and passkeys depend on it.',
+  ),
+  listen: listenAddress.prefault(DEFAULT_LISTEN).describe('Where Stile serves plain HTTP.'),
+  scope: domain.describe('The end of every identifier that Stile issues: `id@scope`.'),
+  dataDir: directoryToMake.prefault('data').describe('Holds the embedded database and its secret.'),
+  phishingResistant: flag.default(false).describe('Offer the level `phishing-resistant`.'),
+  contact: email.optional().describe("The technical contact in Stile's SAML metadata."),
+  entityIds: entityIds.prefault({}),
+  branding: branding.prefault({}),
+  trustedProxies: z
+    .array(proxyAddress)
+    .default([])
+    .describe(
+      'Whose `X-Forwarded-For` is believed: addresses, networks, `loopback`, `linklocal` or `uniquelocal`.',
+    ),
+  limits: limits.prefault({}),
+  log: z.strictObject({ level: logLevel }).prefault({}),
+  metrics: z
+    .strictObject({
+      listen: listenAddress.describe('Where `/metrics` is served. Without `metrics`, nowhere.'),
+    })
+    .optional(),
+  audit: z
+    .strictObject({
+      retentionDays: count
+        .pipe(z.number().max(36500, 'be at most 36500'))
+        .default(365)
+        .describe('How long the audit log keeps a row.'),
+    })
+    .prefault({}),
+  sms: sms.optional(),
+  identityProviders: entries(identityProvider),
+  services: entries(service),
+  apis: entries(api),
+  federations: entries(federation),
+});
+
+export type Config = z.output<typeof configSchema>;

@@ -1,0 +1,116 @@
+import { pathText, valueAt, type Fault, type Path } from './faults.ts';
+import { isProtected, isWebUrl } from './urls.ts';
+import { DEFAULT_LISTEN, flag, listenAddress } from './values.ts';
+
+interface Found {
+  path: Path;
+  value: unknown;
+}
+
+/** Looks values up by a pattern such as `services.*.name`, below a place or from the top. */
+type Find = (pattern: string, below?: Path) => Found[];
+
+/**
+ * The faults between keys. They are sought in the raw data, so that they are listed together with
+ * the faults of single values and not only once those are mended.
+ */
+export function contradictionsIn(data: unknown): Fault[] {
+  const find: Find = (pattern, below = []) =>
+    pattern
+      .split('.')
+      .reduce(
+        (paths, step) =>
+          paths.flatMap((path) =>
+            stepsFrom(valueAt(data, path), step).map((key) => [...path, key]),
+          ),
+        [below],
+      )
+      .map((path) => ({ path, value: valueAt(data, path) }))
+      .filter(({ value }) => value !== undefined);
+
+  const checks = [
+    oneProtocol,
+    noTwins,
+    knownReferences,
+    levelIsOffered,
+    metadataIsProtected,
+    listenersDiffer,
+  ];
+  return checks.flatMap((check) => check(find));
+}
+
+function stepsFrom(value: unknown, step: string): PropertyKey[] {
+  if (step !== '*') return [step];
+  return Array.isArray(value) ? [...value.keys()] : [];
+}
+
+function oneProtocol(find: Find): Fault[] {
+  return [...find('identityProviders.*'), ...find('services.*')].flatMap(({ path, value }) => {
+    const protocols = [...find('saml', path), ...find('oidc', path)].length;
+    if (protocols === 1 || !(value instanceof Object)) return [];
+    const has = protocols === 0 ? 'neither saml nor oidc' : 'both saml and oidc';
+    return { path, complaint: `has ${has}; it must have exactly one` };
+  });
+}
+
+const UNIQUE = [
+  'identityProviders.*.name',
+  'identityProviders.*.oidc.issuer',
+  'identityProviders.*.saml.entityId',
+  'services.*.name',
+  'services.*.oidc.clientId',
+  'services.*.saml.entityId',
+  'apis.*.name',
+  'apis.*.audience',
+  'federations.*.name',
+];
+
+function noTwins(find: Find): Fault[] {
+  const overrides = find('federations.*').map(({ path }) => find('overrides.*.entityId', path));
+  return [...UNIQUE.map((pattern) => find(pattern)), ...overrides].flatMap((group) => {
+    const firsts = new Map(group.toReversed().map(({ value, path }) => [value, path]));
+    return group.flatMap(({ path, value }) => {
+      const first = firsts.get(value) ?? path;
+      return first === path ? [] : { path, demand: `differ from ${pathText(first)}` };
+    });
+  });
+}
+
+function knownReferences(find: Find): Fault[] {
+  const refer = (from: string, to: string, what: string): Fault[] => {
+    const known = find(to).map(({ value }) => value);
+    const choice = known.length > 0 ? known.map(String).join(', ') : 'there is none';
+    return find(from)
+      .filter(({ value }) => !known.includes(value))
+      .map(({ path }) => ({ path, demand: `be ${what} (${choice})` }));
+  };
+  return [
+    ...refer('services.*.oidc.apis.*', 'apis.*.name', 'the name of one of the apis'),
+    ...refer('apis.*.clientId', 'services.*.oidc.clientId', 'the clientId of one of the services'),
+  ];
+}
+
+function levelIsOffered(find: Find): Fault[] {
+  if (flag.safeParse(find('phishingResistant')[0]?.value).data) return [];
+  return [...find('services.*.require'), ...find('federations.*.overrides.*.require')]
+    .filter(({ value }) => value === 'phishing-resistant')
+    .map(({ path }) => ({ path, demand: 'be single or mfa, unless phishingResistant is true' }));
+}
+
+function metadataIsProtected(find: Find): Fault[] {
+  return [...find('identityProviders.*.saml'), ...find('services.*.saml')]
+    .filter(({ path }) => find('certificate', path).length === 0)
+    .flatMap(({ path }) => find('metadata', path))
+    .filter(({ value }) => isWebUrl(String(value)) && !isProtected(String(value)))
+    .map(({ path }) => ({ path, demand: 'use https, or have a certificate that verifies it' }));
+}
+
+function listenersDiffer(find: Find): Fault[] {
+  const main = listenAddress.safeParse(find('listen')[0]?.value ?? DEFAULT_LISTEN).data;
+  return find('metrics.listen')
+    .filter(({ value }) => {
+      const own = listenAddress.safeParse(value).data;
+      return own?.port && own.port === main?.port && own.host === main.host;
+    })
+    .map(({ path }) => ({ path, demand: 'differ from listen' }));
+}

@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import { ATTRIBUTE_NAMES } from '../login/attributes.ts';
+import { LEVELS } from '../login/levels.ts';
+import { metadataSource } from './metadata-source.ts';
+import { endpoint, uri } from './urls.ts';
+import { displayName, flag, name, text } from './values.ts';
+
+export const servicePolicy = {
+  displayName: displayName
+    .optional()
+    .describe('What users see, in place of the name in its metadata.'),
+  require: z
+    .enum(LEVELS)
+    .default('single')
+    .describe('The least level for every login, whatever the service asks.'),
+  release: z
+    .array(z.enum(ATTRIBUTE_NAMES))
+    .optional()
+    .describe(
+      'The attributes that it gets. Without this, a configured service gets name and e-mail.',
+    ),
+  pairwise: flag.default(false).describe('Give it identifiers that no other service gets.'),
+};
+
+export const encrypt = flag
+  .default(true)
+  .describe('Encrypt assertions, if its metadata has a key for that.');
+
+export const service = z.strictObject({
+  name: name.describe('Used in commands and logs.'),
+  ...servicePolicy,
+  saml: z.strictObject({ ...metadataSource, encrypt }).optional(),
+  oidc: z
+    .strictObject({
+      clientId: text.describe('Its client ID.'),
+      clientSecret: text
+        .optional()
+        .describe('Without one it is a public client, which must use PKCE.'),
+      redirectUris: z.array(endpoint).describe('Where answers may go. Compared whole.'),
+      responseTypes: z
+        .array(z.enum(['code', 'id_token']))
+        .min(1)
+        .default(['code'])
+        .describe('The flows that it may use.'),
+      postLogoutRedirectUris: z
+        .array(endpoint)
+        .default([])
+        .describe('Where users may be sent after logout.'),
+      backchannelLogoutUri: endpoint.optional().describe('Where it is told that a session ended.'),
+      apis: z
+        .array(name)
+        .default([])
+        .describe('The entries of `apis` that it may get access tokens for.'),
+    })
+    .optional(),
+});
+
+const oauthScope = z
+  .string()
+  .regex(/^[!#-[\]-~]+$/, 'be one scope, in ASCII, without spaces or quotes')
+  .meta({ title: 'text' });
+
+export const api = z.strictObject({
+  name: name.describe('What services list under `oidc.apis`.'),
+  audience: uri.describe('The `resource` that clients ask for, and the `aud` of its tokens.'),
+  scopes: z.array(oauthScope).default([]).describe('The scopes that its tokens may carry.'),
+  clientId: text.optional().describe('The client that the API introspects tokens as.'),
+});

@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import { isSupportedCountry, possiblePhone } from '../accounts/phone-number.ts';
+import { fileToMake } from './paths.ts';
+import { endpoint } from './urls.ts';
+import { count, numberFrom, text } from './values.ts';
+
+const country = z
+  .string()
+  .toUpperCase()
+  .refine(
+    (code): boolean => isSupportedCountry(code),
+    'be a country code of two letters, such as CZ or GB',
+  )
+  .meta({ title: 'country code' });
+
+const NAMED_SENDER = /^(MG[0-9a-f]{32}|\d{3,8}|(?=.*[a-zA-Z])[\w &+.-]{1,11})$/;
+
+const sender = z
+  .string()
+  .refine(
+    (from) => NAMED_SENDER.test(from) || possiblePhone(from) !== undefined,
+    'be a number with + and its country prefix, a short code, a name of up to 11 characters, or the SID of a messaging service',
+  )
+  .transform((from) => possiblePhone(from) ?? from)
+  .meta({ title: 'text' });
+
+const limits = {
+  countries: z.array(country).optional().describe('Send only to numbers of these countries.'),
+  perAccountPerHour: count.default(5).describe('Messages to one account.'),
+  perNumberPerHour: count.default(10).describe('Messages to one number.'),
+  overallPerHour: count.default(1000).describe('Messages in all.'),
+};
+
+const twilio = z.strictObject({
+  provider: z.literal('twilio').describe('Sends through Twilio.'),
+  accountSid: z
+    .string()
+    .startsWith('AC', 'be an account SID, which starts with AC')
+    .meta({ title: 'text', description: 'The Twilio account.' }),
+  authToken: text.describe('Its auth token.'),
+  from: sender.describe(
+    'A number, a short code, a sender name, or the SID of a messaging service.',
+  ),
+  apiUrl: endpoint.optional().describe('In place of `https://api.twilio.com`.'),
+  timeoutSeconds: numberFrom(0.01, 120).default(10).describe('How long a user waits for Twilio.'),
+  ...limits,
+});
+
+const outbox = z.strictObject({
+  provider: z.literal('outbox').describe('For trials: sends nothing.'),
+  file: fileToMake.describe('Where the outbox appends a line `{"to", "body"}` for each message.'),
+  ...limits,
+});
+
+export const sms = z.discriminatedUnion('provider', [twilio, outbox], {
+  error: ({ code }) => (code === 'invalid_union' ? 'be twilio or outbox' : undefined),
+});

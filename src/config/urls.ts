@@ -1,0 +1,44 @@
+import { z } from 'zod';
+
+export function isWebUrl(text: string): boolean {
+  return /^https?:\/\/[^\s/]\S*$/i.test(text) && URL.canParse(text);
+}
+
+/** Whether nobody on the way can read or change what is sent. */
+export function isProtected(url: string): boolean {
+  const { protocol, hostname } = new URL(url);
+  return protocol === 'https:' || /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}
+
+/** An address that is only shown to people. */
+export const link = z
+  .string()
+  .refine(isWebUrl, 'be a URL that starts with https://')
+  .meta({ title: 'URL' });
+
+function urlWhere(rule: (url: string) => boolean, demand: string): z.ZodString {
+  return link
+    .refine(
+      (url) => !isWebUrl(url) || isProtected(url),
+      'use https; plain http is for loopback only',
+    )
+    .refine((url) => !isWebUrl(url) || rule(url), demand);
+}
+
+/** Kept as written, since addresses are compared whole. */
+export const endpoint = urlWhere((url) => !url.includes('#'), 'have no #fragment');
+
+export const issuer = urlWhere(
+  (url) => !/[?#]|\/\.well-known\//.test(url),
+  'be the issuer itself, without /.well-known/… or a query',
+);
+
+export const baseUrl = urlWhere(
+  (url) => /^https?:\/\/[^/?#@]+(\/[\w.~-]+)*\/*$/i.test(url),
+  'have no user, query or fragment, and only letters, digits and "-._~" in its path',
+).transform((url) => new URL(url).href.replace(/\/+$/, ''));
+
+export const uri = z
+  .string()
+  .refine((text) => URL.canParse(text) && !/[\s#]/.test(text), 'be a URI with no #fragment')
+  .meta({ title: 'URI' });
