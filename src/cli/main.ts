@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { z } from 'zod';
 import { messageOf } from '../platform/problem.ts';
+import { addBackupCommands } from './backup.ts';
+import { addKeysCommand } from './keys.ts';
 import { addMigrateCommand } from './migrate.ts';
 import { addServeCommand } from './serve.ts';
 
@@ -24,6 +26,8 @@ const program = new Command('stile')
 
 addServeCommand(program);
 addMigrateCommand(program);
+addKeysCommand(program);
+addBackupCommands(program);
 
 // A reader that has seen enough, such as `head`, is no fault, and the database must still be closed.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

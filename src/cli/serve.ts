@@ -1,6 +1,7 @@
 import type { RequestListener } from 'node:http';
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import type { Config } from '../config/schema.ts';
+import { listenAddress } from '../config/values.ts';
 import { listen } from '../platform/listen.ts';
 import { createLog, type Log } from '../platform/log.ts';
 import type { Metrics } from '../platform/metrics.ts';
@@ -12,7 +13,16 @@ export function addServeCommand(program: Command): void {
   program
     .command('serve')
     .description('migrate the database, then serve until stopped')
-    .action((_options: unknown, command: Command) => serve(configOf(command)));
+    .option('--listen <host:port>', 'instead of the address in the configuration', parseAddress)
+    .action((options: { listen?: Config['listen'] }, command: Command) =>
+      serve({ ...configOf(command), ...options }),
+    );
+}
+
+function parseAddress(text: string): Config['listen'] {
+  const { data } = listenAddress.safeParse(text);
+  if (!data) throw new InvalidArgumentError('Give a host and a port, such as 0.0.0.0:8080.');
+  return data;
 }
 
 async function serve(config: Config): Promise<void> {
@@ -20,22 +30,23 @@ async function serve(config: Config): Promise<void> {
   const stopSignal = new Promise((resolve) => onStopSignal(resolve));
   const stops: (() => Promise<void>)[] = [];
   try {
-    // Postgres starts in its own process while this one loads the libraries.
-    const [{ createApp }, storage] = await Promise.all([import('../app.ts'), openStorage(config)]);
+    const storage = await openStorage(config);
     stops.push(() => storage.close());
 
+    const { createApp } = await import('../app.ts');
     const app = await createApp(config, { ...storage, log });
     stops.push(() => app.close());
 
     if (config.metrics) {
       const scraping = await listen(config.metrics.listen, await metricsHandler(app.metrics, log));
       stops.push(() => scraping.drain());
+      log.info({ listen: scraping.address }, 'serving metrics');
     }
     const serving = await listen(config.listen, app.handler);
     stops.push(() => serving.drain());
 
-    const { baseUrl, listen: address } = config;
-    log.info({ baseUrl, ...address, embeddedDatabase: storage.embeddedIn }, 'ready');
+    const { baseUrl } = config;
+    log.info({ baseUrl, listen: serving.address, embeddedDatabase: storage.embeddedIn }, 'ready');
     log.info({ signal: await stopSignal }, 'stopping');
   } finally {
     for (const stop of stops.reverse()) {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener, type ServerResponse } from 'node:http';
+import { isIPv6 } from 'node:net';
 import { SECOND } from './clock.ts';
 import { messageOf } from './problem.ts';
 
@@ -9,6 +10,8 @@ const KEEP_ALIVE = 65 * SECOND;
 const LONGEST_DRAIN = 25 * SECOND;
 
 export interface Listener {
+  /** As `host:port`, with the port that was chosen if 0 was asked for. */
+  address: string;
   /** Takes no more connections, and resolves when the running requests have ended. */
   drain(): Promise<void>;
 }
@@ -35,7 +38,9 @@ export async function listen(
     throw new Error(`Cannot listen on ${host}:${port}: ${messageOf(error)}`);
   });
 
+  const bound = server.address();
   return {
+    address: `${isIPv6(host) ? `[${host}]` : host}:${bound instanceof Object ? bound.port : port}`,
     async drain() {
       const closed = once(server.close(), 'close');
       for (const res of running) res.shouldKeepAlive = false;

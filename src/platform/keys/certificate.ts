@@ -42,3 +42,7 @@ export async function selfSignedCertificate(
 export function expiryOf(certificate: string): number {
   return Date.parse(new X509Certificate(certificate).validTo);
 }
+
+export function daysLeft(certificate: string, now: number): number {
+  return Math.floor((expiryOf(certificate) - now) / DAY);
+}

@@ -1,14 +1,13 @@
 import { createHmac } from 'node:crypto';
-import { Gauge } from 'prom-client';
-import { DAY, SECOND, type Clock } from '../clock.ts';
+import type { Clock } from '../clock.ts';
 import type { Database } from '../database.ts';
 import type { Log } from '../log.ts';
 import type { Metrics } from '../metrics.ts';
 import { messageOf } from '../problem.ts';
 import { repeat } from '../repeat.ts';
-import { expiryOf } from './certificate.ts';
+import { showDaysLeft } from './days-left.ts';
 import { reseal } from './reseal.ts';
-import { makeMissingKeys } from './rollover.ts';
+import { KEY_REFRESH, makeMissingKeys } from './rollover.ts';
 import { openRootKey } from './root-key.ts';
 import type { Sealer } from './sealer.ts';
 import {
@@ -21,9 +20,6 @@ import {
 } from './stored-keys.ts';
 
 export type { Key, KeyUse };
-
-/** How often a running replica looks for changed keys. */
-export const KEY_REFRESH = 2 * SECOND;
 
 export interface KeyRing {
   /** The key to sign with. */
@@ -86,15 +82,14 @@ export async function openKeyRing({
   const refreshing = repeat(KEY_REFRESH, refresh, (error) =>
     log.warn({ cause: messageOf(error) }, 'keys were not refreshed'),
   );
-  const ring: KeyRing = {
+  if (metrics) showDaysLeft(metrics, clock, (use) => setFor(use).active);
+  return {
     active: (use) => setFor(use).active,
     published: (use) => setFor(use).published,
     held: (use) => setFor(use).held,
     derive: (...parts) => createHmac('sha256', rootKey).update(JSON.stringify(parts)).digest('hex'),
     stop: () => refreshing.stop(),
   };
-  if (metrics) showDaysLeft(ring, metrics, clock);
-  return ring;
 }
 
 function keySet(use: KeyUse, stored: StoredKey[], sealer: Sealer): KeySet {
@@ -110,18 +105,4 @@ function keySet(use: KeyUse, stored: StoredKey[], sealer: Sealer): KeySet {
 
 function summary(keys: StoredKey[]): string {
   return keys.map(({ id, state }) => `${id} ${state}`).join(', ');
-}
-
-function showDaysLeft(ring: KeyRing, { registry }: Metrics, clock: Clock): void {
-  new Gauge({
-    name: 'stile_key_days_left',
-    help: 'Days until the certificate of the active key expires',
-    labelNames: ['use'],
-    registers: [registry],
-    collect() {
-      for (const use of KEY_USES) {
-        this.set({ use }, Math.floor((expiryOf(ring.active(use).certificate) - clock()) / DAY));
-      }
-    },
-  });
 }

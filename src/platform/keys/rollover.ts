@@ -1,3 +1,4 @@
+import { SECOND } from '../clock.ts';
 import { sql, type Database, type Queries } from '../database.ts';
 import type { Sealer } from './sealer.ts';
 import {
@@ -10,6 +11,9 @@ import {
   type KeyState,
   type KeyUse,
 } from './stored-keys.ts';
+
+/** How often a running replica looks for changed keys. */
+export const KEY_REFRESH = 2 * SECOND;
 
 /** Gives each use that has no key its first. Replicas that start together agree on them. */
 export async function makeMissingKeys(

@@ -22,24 +22,36 @@ export function createSealer(secret: string, previousSecret?: string): Sealer {
   return {
     mark: current.mark,
     previousMark: previous?.mark,
-    seal(plain, context) {
-      const nonce = randomBytes(NONCE_BYTES);
-      const cipher = createCipheriv(CIPHER, current.key, nonce).setAAD(Buffer.from(context));
-      const text = Buffer.concat([cipher.update(plain, 'utf8'), cipher.final()]);
-      return current.mark + Buffer.concat([nonce, cipher.getAuthTag(), text]).toString('base64url');
-    },
+    seal: (plain, context) =>
+      current.mark + encrypt(current.key, plain, context).toString('base64url'),
     open(sealed, context) {
       const used = [current, previous].find((one) => one && sealed.startsWith(one.mark));
-      if (!used) throw new Error('a stored value was sealed under another secret');
-      const bytes = Buffer.from(sealed.slice(used.mark.length), 'base64url');
-      const nonce = bytes.subarray(0, NONCE_BYTES);
-      const decipher = createDecipheriv(CIPHER, used.key, nonce, { authTagLength: TAG_BYTES })
-        .setAAD(Buffer.from(context))
-        .setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
-      const text = bytes.subarray(NONCE_BYTES + TAG_BYTES);
-      return Buffer.concat([decipher.update(text), decipher.final()]).toString('utf8');
+      if (!used) throw new Error(`"${context}" is sealed under another secret`);
+      try {
+        return decrypt(used.key, Buffer.from(sealed.slice(used.mark.length), 'base64url'), context);
+      } catch (error) {
+        throw new Error(`"${context}" is damaged, or was sealed as something else`, {
+          cause: error,
+        });
+      }
     },
   };
+}
+
+function encrypt(key: Buffer, plain: string, context: string): Buffer {
+  const nonce = randomBytes(NONCE_BYTES);
+  const cipher = createCipheriv(CIPHER, key, nonce).setAAD(Buffer.from(context));
+  const text = Buffer.concat([cipher.update(plain, 'utf8'), cipher.final()]);
+  return Buffer.concat([nonce, cipher.getAuthTag(), text]);
+}
+
+function decrypt(key: Buffer, bytes: Buffer, context: string): string {
+  const nonce = bytes.subarray(0, NONCE_BYTES);
+  const decipher = createDecipheriv(CIPHER, key, nonce, { authTagLength: TAG_BYTES })
+    .setAAD(Buffer.from(context))
+    .setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
+  const text = bytes.subarray(NONCE_BYTES + TAG_BYTES);
+  return Buffer.concat([decipher.update(text), decipher.final()]).toString('utf8');
 }
 
 function sealingKey(secret: string): { key: Buffer; mark: string } {
