@@ -3,10 +3,14 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { z } from 'zod';
 import { messageOf } from '../platform/problem.ts';
+import { addAuditCommand } from './audit.ts';
 import { addBackupCommands } from './backup.ts';
+import { addInitCommand } from './init.ts';
 import { addKeysCommand } from './keys.ts';
 import { addMigrateCommand } from './migrate.ts';
+import { addPhoneCommand } from './phone.ts';
 import { addServeCommand } from './serve.ts';
+import { addUserCommand } from './user.ts';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -24,8 +28,12 @@ const program = new Command('stile')
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
 
+addInitCommand(program);
 addServeCommand(program);
 addMigrateCommand(program);
+addUserCommand(program);
+addPhoneCommand(program);
+addAuditCommand(program);
 addKeysCommand(program);
 addBackupCommands(program);
 

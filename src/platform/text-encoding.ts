@@ -10,7 +10,9 @@ export function decodeText(
   try {
     return { text: decode(bytes, utf16Order(bytes) ?? 'utf-8', true), unicode: true };
   } catch {
-    return { text: decode(bytes, codePage, false), unicode: false };
+    // Such as a UTF-8 file that had rows in a code page pasted in.
+    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+    return { text: decode(bytes.subarray(marked ? 3 : 0), codePage, false), unicode: false };
   }
 }
 
@@ -18,9 +20,11 @@ export function decodeText(
 function utf16Order(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  const zero = bytes.subarray(0, 200).indexOf(0);
-  if (zero === -1) return undefined;
-  return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
+  const head = bytes.subarray(0, 200);
+  const zeros = (half: number): number =>
+    head.filter((byte, at) => byte === 0 && at % 2 === half).length;
+  if (zeros(1) > head.length / 4) return 'utf-16le';
+  return zeros(0) > head.length / 4 ? 'utf-16be' : undefined;
 }
 
 function decode(bytes: Uint8Array, encoding: string, fatal: boolean): string {

@@ -1,0 +1,104 @@
+import { sql, type Queries } from '../../platform/database.ts';
+import { issueActivationCode } from '../activation-codes.ts';
+import { audit } from '../audit.ts';
+
+/** Who changes an account, and when. Each change is audited in its transaction. */
+export interface Operation {
+  transaction: Queries;
+  actor: string;
+  at: number;
+}
+
+function record(
+  { transaction, actor, at }: Operation,
+  accountId: string,
+  event: string,
+  detail = {},
+): Promise<void> {
+  return audit(transaction, { at, event, actor, accountId, detail });
+}
+
+/** Holds off an enrolment until the transaction ends. False if there is no such account. */
+export async function lockAccount(transaction: Queries, accountId: string): Promise<boolean> {
+  return (
+    (await transaction.run(sql`SELECT FROM accounts WHERE id = ${accountId} FOR NO KEY UPDATE`)) ===
+    1
+  );
+}
+
+/** Resolves to the number of accounts that changed. A code sent to a former number is void. */
+export function setPhones(
+  { transaction, actor, at }: Operation,
+  phones: { accountId: string; phone: string | null }[],
+  via: 'set-phone' | 'import',
+): Promise<number> {
+  const ids = phones.map(({ accountId }) => accountId);
+  const numbers = phones.map(({ phone }) => phone);
+  return transaction.run(sql`
+    WITH changed AS (
+      UPDATE accounts SET phone = given.phone
+      FROM unnest(${ids}::text[], ${numbers}::text[]) AS given (id, phone)
+      WHERE accounts.id = given.id AND accounts.phone IS DISTINCT FROM given.phone
+      RETURNING given.id, given.phone
+    ), voided AS (
+      DELETE FROM sms_codes USING changed WHERE account_id = changed.id
+    )
+    INSERT INTO audit (at, event, actor, account_id, detail)
+    SELECT ${new Date(at)}, CASE WHEN phone IS NULL THEN 'phone-removed' ELSE 'phone-set' END,
+           ${actor}, id, ${JSON.stringify({ via })}
+    FROM changed`);
+}
+
+export async function giveActivationCode(
+  operation: Operation,
+  accountId: string,
+): Promise<{ code: string; expiresAt: number }> {
+  const { transaction, at } = operation;
+  if (await transaction.first(sql`SELECT FROM factors WHERE account_id = ${accountId}`)) {
+    throw new Error(
+      'This user has a second factor, and an activation code only unlocks the first. If it is lost, run `stile user reset` first.',
+    );
+  }
+  await record(operation, accountId, 'activation-code-issued');
+  return issueActivationCode(transaction, accountId, at);
+}
+
+/** Forgets the wrong codes. False if there were none. */
+export async function unlock(operation: Operation, accountId: string): Promise<boolean> {
+  const forgotten = await operation.transaction.run(
+    sql`DELETE FROM throttles WHERE account_id = ${accountId}`,
+  );
+  if (forgotten > 0) await record(operation, accountId, 'unlocked');
+  return forgotten > 0;
+}
+
+export interface Removed {
+  factors: number;
+  sessions: number;
+}
+
+/** Leaves the account as before its first factor, but home's word on its phone stays untaken. */
+export async function reset(operation: Operation, accountId: string): Promise<Removed> {
+  const removed = await removeAccess(operation.transaction, accountId);
+  await record(operation, accountId, 'reset', removed);
+  return removed;
+}
+
+export async function deleteAccount(operation: Operation, accountId: string): Promise<Removed> {
+  const removed = await removeAccess(operation.transaction, accountId);
+  await operation.transaction.run(sql`DELETE FROM accounts WHERE id = ${accountId}`);
+  await record(operation, accountId, 'deleted', removed);
+  return removed;
+}
+
+async function removeAccess(transaction: Queries, id: string): Promise<Removed> {
+  const sessions = await transaction.run(sql`DELETE FROM sessions WHERE account_id = ${id}`);
+  const factors = await transaction.run(sql`DELETE FROM factors WHERE account_id = ${id}`);
+  // A refresh token may outlive the session that it came from.
+  await transaction.run(sql`DELETE FROM oidc_records WHERE account_id = ${id}`);
+  await transaction.run(sql`DELETE FROM recovery_codes WHERE account_id = ${id}`);
+  await transaction.run(sql`DELETE FROM sms_codes WHERE account_id = ${id}`);
+  await transaction.run(sql`DELETE FROM activation_codes WHERE account_id = ${id}`);
+  await transaction.run(sql`DELETE FROM throttles WHERE account_id = ${id}`);
+  return { factors, sessions };
+}

@@ -1,0 +1,114 @@
+import { CsvError, parse, type Options } from 'csv-parse/sync';
+
+export const MOST_ROWS = 1_000_000;
+const MOST_TITLE_LINES = 50;
+const DELIMITERS = [',', ';', '\t', '|'];
+const LENIENT: Options = {
+  record_delimiter: '\n',
+  relax_column_count: true,
+  relax_quotes: true,
+  trim: true,
+};
+
+export interface Row {
+  line: number;
+  user: string;
+  phone: string;
+}
+
+export interface RowFault {
+  line: number;
+  cause: string;
+}
+
+interface Header {
+  line: number;
+  /** The text from the header on. */
+  table: string;
+  delimiter: string;
+  columns: string[];
+}
+
+/** The columns `user` and `phone` of a CSV file, wherever its header is and whatever parts its cells. */
+export function readTable(text: string): { rows: Row[]; faults: RowFault[] } {
+  const { line: headerLine, table, delimiter, columns } = findHeader(text);
+  const [userColumn, phoneColumn] = [columns.indexOf('user'), columns.indexOf('phone')];
+  const rows: Row[] = [];
+  const faults: RowFault[] = [];
+  let nextLine = headerLine;
+
+  function take(cells: string[]): null {
+    const line = nextLine;
+    nextLine += cells.reduce((lines, cell) => lines + cell.split('\n').length - 1, 1);
+    const [user = '', phone = ''] = [cells[userColumn], cells[phoneColumn]];
+    // Files that were joined repeat their header.
+    if (cells.every(isBlank) || (columnName(user) === 'user' && columnName(phone) === 'phone'))
+      return null;
+
+    const cause = misshapen(cells, columns.length);
+    if (cause === undefined) rows.push({ line, user, phone });
+    else faults.push({ line, cause });
+    if (rows.length + faults.length > MOST_ROWS) {
+      throw new Error(
+        `it has more than ${MOST_ROWS.toLocaleString('en')} rows, which is the limit; split it`,
+      );
+    }
+    return null;
+  }
+
+  try {
+    parse(table, { ...LENIENT, delimiter, on_record: take });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    faults.push({ line: nextLine, cause: `${OPEN_QUOTE}; no later line could be read` });
+  }
+  return { rows, faults };
+}
+
+const OPEN_QUOTE = 'a quotation mark is not closed at the end of its cell';
+
+function misshapen(cells: string[], width: number): string | undefined {
+  // Such a cell has swallowed the rows below it.
+  if (cells.some((cell) => cell.startsWith('"') && cell.includes('\n'))) return OPEN_QUOTE;
+  if (!cells.slice(width).every(isBlank)) return 'the row has more cells than the header';
+  return undefined;
+}
+
+function findHeader(text: string): Header {
+  const declared = /^"?sep=(.)/i.exec(text)?.slice(1) ?? [];
+  let offset = 0;
+  for (const [index, written] of text.split('\n', MOST_TITLE_LINES).entries()) {
+    const table = text.slice(offset);
+    offset += written.length + 1;
+    for (const delimiter of [...declared, ...DELIMITERS]) {
+      const columns = firstRecord(table, delimiter).map(columnName);
+      const named = columns.filter((name) => name === 'user' || name === 'phone');
+      if (new Set(named).size < 2) continue;
+      if (named.length > 2)
+        throw new Error(`line ${index + 1} names the column user or phone twice`);
+      return { line: index + 1, table, delimiter, columns };
+    }
+  }
+  throw new Error(
+    `it has no header with the columns user and phone in its first ${MOST_TITLE_LINES} lines`,
+  );
+}
+
+function firstRecord(table: string, delimiter: string): string[] {
+  try {
+    return parse(table.slice(0, 65536), { ...LENIENT, delimiter, to: 1 })[0] ?? [];
+  } catch {
+    return [];
+  }
+}
+
+function columnName(cell: string): string {
+  return cell
+    .replace(/\p{Cf}/gu, '')
+    .trim()
+    .toLowerCase();
+}
+
+function isBlank(cell: string): boolean {
+  return /^[\s\p{Cf}\p{Cc}]*$/u.test(cell);
+}
