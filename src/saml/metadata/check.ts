@@ -1,0 +1,113 @@
+import type { Database } from '../../platform/database.ts';
+import { messageOf } from '../../platform/problem.ts';
+import { copyStore } from './copies.ts';
+import { twiceConfigured } from './directory.ts';
+import type { Metadata } from './document.ts';
+import { download } from './download.ts';
+import { hasExpired, refuseExpired, refuseOlder, type Edition } from './edition.ts';
+import { noParties, type Parties } from './parties.ts';
+import type { Federation, TrustSettings } from './settings.ts';
+import { originOf, sourcesOf, type Source } from './sources.ts';
+
+export interface SourceReport {
+  /** Such as `federations.edugain`. */
+  source: string;
+  /** What Stile would use, in one line. */
+  state: string;
+  faults: string[];
+  warnings: string[];
+}
+
+interface Checked {
+  source: Source;
+  state: { parties: Parties };
+  report: SourceReport;
+}
+
+/** Fetches and judges every source as a refresh would, and stores nothing. */
+export async function checkMetadata(
+  settings: TrustSettings,
+  now: number,
+  database?: Database,
+): Promise<SourceReport[]> {
+  const checked = await Promise.all(
+    sourcesOf(settings).map((source) => {
+      const federation = settings.federations.find((entry) => entry === source.link);
+      return checkSource(source, federation, now, database);
+    }),
+  );
+  for (const { source, fault } of twiceConfigured(checked)) {
+    checked.find(({ report }) => report.source === source)?.report.faults.push(fault);
+  }
+  return checked.map(({ report }) => report);
+}
+
+async function checkSource(
+  source: Source,
+  federation: Federation | undefined,
+  now: number,
+  database: Database | undefined,
+): Promise<Checked> {
+  let stored: Edition | undefined;
+  try {
+    const origin = originOf(source.link);
+    if (database && !source.ownFile) {
+      stored = (await copyStore(database, source, origin).find())?.edition;
+    }
+    const { metadata } = await download(origin);
+    const parties = source.partiesIn(metadata);
+    refuseExpired(metadata.edition, now);
+    refuseOlder(metadata.edition, stored, now);
+    const all = [...parties.homes.values(), ...parties.services.values()];
+    if (!federation) for (const party of all) refuseExpired(party, now);
+
+    const report = {
+      source: source.name,
+      state: `${headcount(parties, federation, now)}, ${validity(metadata.edition)}`,
+      faults: [],
+      warnings: federation ? warningsOn(federation, metadata) : [],
+    };
+    return { source, state: { parties }, report };
+  } catch (error) {
+    const state =
+      stored && !hasExpired(stored, now)
+        ? `the last good copy stays in use, ${validity(stored)}`
+        : 'no usable copy';
+    const report = { source: source.name, state, faults: [messageOf(error)], warnings: [] };
+    return { source, state: { parties: noParties() }, report };
+  }
+}
+
+function headcount(parties: Parties, federation: Federation | undefined, now: number): string {
+  if (!federation) return [...parties.homes.keys(), ...parties.services.keys()].join();
+  const valid = (role: keyof Parties): number =>
+    [...parties[role].values()].filter((party) => !hasExpired(party, now)).length;
+  return `identity providers: ${valid('homes')}, services let in: ${valid('services')}`;
+}
+
+function validity({ validUntil }: Edition): string {
+  return validUntil === undefined
+    ? 'with no end of validity'
+    : `valid until ${new Date(validUntil).toISOString()}`;
+}
+
+function warningsOn(federation: Federation, { edition, entities, skipped }: Metadata): string[] {
+  const { include = [], exclude, services, overrides } = federation;
+  const named = [
+    ...include,
+    ...exclude,
+    ...(services === 'all' ? [] : services.entityIds),
+    ...overrides.map(({ entityId }) => entityId),
+  ];
+  const usable = new Set(entities.map(({ entityId }) => entityId));
+  const warnings = [...new Set(named)]
+    .filter((entityId) => !usable.has(entityId))
+    .map((entityId) => `${entityId} is named in the configuration, but is no usable entity here`);
+  if (edition.validUntil === undefined) {
+    warnings.push('the aggregate has no validUntil, so a copy of any age would be accepted');
+  }
+  if (skipped.length > 0) {
+    warnings.push(`entities skipped: ${skipped.length}; "stile metadata inspect" says why`);
+  }
+  return warnings;
+}

@@ -1,0 +1,70 @@
+import { NAME_AND_EMAIL } from '../../login/attributes.ts';
+import type { HomePolicy } from '../../login/home-organisation.ts';
+import type { ServicePolicy } from '../../login/login-request.ts';
+import type { Localised } from '../../platform/pages/localised.ts';
+import { HIDE_FROM_DISCOVERY } from './categories.ts';
+import type { Entity } from './document.ts';
+import type { SamlHome, SamlService } from './entities.ts';
+
+export interface Expiring<Party> {
+  party: Party;
+  validUntil?: number;
+}
+
+/** The parties that one source vouches for, by entity ID. */
+export interface Parties {
+  homes: Map<string, Expiring<SamlHome>>;
+  services: Map<string, Expiring<SamlService>>;
+}
+
+export function noParties(): Parties {
+  return { homes: new Map(), services: new Map() };
+}
+
+type HomeTerms = HomePolicy & { name: string; allowSha1: boolean; sendScoping: boolean };
+type ServiceTerms = ServicePolicy & { name: string; allowSha1: boolean; encrypt: boolean };
+
+/** Adds the entity's identity provider, if it has one, on the operator's terms. */
+export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): void {
+  if (!entity.idp) return;
+  const { validUntil, displayName: ownName, keywords, ...role } = entity.idp;
+  const { name, displayName, trustPhone, scopes, identifyBy, mfa, allowSha1, sendScoping } = terms;
+  const party: SamlHome = {
+    protocol: 'saml',
+    id: entity.entityId,
+    name,
+    displayName: displayName ?? orElse(ownName, name),
+    keywords: displayName ? [...keywords, ...Object.values(ownName)] : keywords,
+    hidden: entity.categories.includes(HIDE_FROM_DISCOVERY),
+    policy: { displayName, trustPhone, scopes, identifyBy, mfa },
+    allowSha1,
+    sendScoping,
+    ...role,
+  };
+  homes.set(entity.entityId, { party, validUntil });
+}
+
+/** Adds the entity's service, if it has one, on the operator's terms. */
+export function addService({ services }: Parties, entity: Entity, terms: ServiceTerms): void {
+  if (!entity.sp) return;
+  const { validUntil, displayName: ownName, encryptionCertificates, ...role } = entity.sp;
+  const party: SamlService = {
+    service: {
+      protocol: 'saml',
+      id: entity.entityId,
+      name: terms.name,
+      displayName: terms.displayName ?? orElse(ownName, terms.name),
+      require: terms.require,
+      release: terms.release ?? NAME_AND_EMAIL,
+      pairwise: terms.pairwise || entity.wantsPairwiseId,
+    },
+    encryptionCertificates: terms.encrypt ? encryptionCertificates : [],
+    allowSha1: terms.allowSha1,
+    ...role,
+  };
+  services.set(entity.entityId, { party, validUntil });
+}
+
+function orElse(names: Localised, name: string): Localised {
+  return Object.keys(names).length > 0 ? names : { en: name };
+}
