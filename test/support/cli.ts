@@ -1,0 +1,41 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+
+const MAIN = fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url));
+
+/** A real `stile` process. */
+export function spawnStile(args: string[], { env = {}, cwd = undefined, input = '' } = {}) {
+  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...process.env, ...env } });
+  const written = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => (written[name] += text));
+  }
+  child.stdin.on('error', () => undefined).end(input);
+  const ended = once(child, 'close').then(([status]) => ({ status, ...written }));
+  const output = () => written.stdout + written.stderr;
+
+  return {
+    process: child,
+    ended,
+    output,
+    /** The first match on standard output. Rejects if the process ends without one. */
+    prints: (pattern: RegExp) =>
+      new Promise<RegExpMatchArray>((resolve, reject) => {
+        const look = () => pattern.test(written.stdout) && resolve(written.stdout.match(pattern));
+        child.stdout.on('data', look);
+        look();
+        ended.then(() =>
+          reject(new Error(`stile ended without printing ${pattern}:\n${output()}`)),
+        );
+      }),
+    async stop(signal: NodeJS.Signals = 'SIGTERM') {
+      child.kill(signal);
+      return (await ended).status;
+    },
+  };
+}
+
+export function runStile(args: string[], options = {}) {
+  return spawnStile(args, options).ended;
+}
