@@ -1,0 +1,54 @@
+import { Router, type Request, type Response } from 'express';
+import { homeKey, type HomeSide } from '../../login/home-organisation.ts';
+import type { Pipeline } from '../../login/pipeline.ts';
+import { field } from '../../platform/forms.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { Problem } from '../../platform/problem.ts';
+import { redirect } from '../../platform/redirect.ts';
+import { readAnswer } from './answer.ts';
+import { connectTo } from './connection.ts';
+import { registerHomes, type HomeSettings } from './homes.ts';
+import { requestUrl } from './request.ts';
+
+/** Stile as a client of the home organisations that speak OIDC: the code flow, with PKCE. */
+export function createOidcClient(
+  platform: Platform,
+  { identityProviders, pipeline }: { identityProviders: HomeSettings[]; pipeline: Pipeline },
+): HomeSide & { routes: Router } {
+  const homes = registerHomes(platform.baseUrl, identityProviders).map((home) => ({
+    ...home,
+    connect: connectTo(platform, home),
+  }));
+  const organisations = homes.map((home) => home.organisation);
+
+  async function callback(req: Request<{ name: string }>, res: Response): Promise<void> {
+    const home = homes.find(({ organisation }) => organisation.name === req.params.name);
+    if (!home) throw new Problem('not-found', 'no home organisation has this callback');
+    const state = field(req.query, 'state');
+    if (!state) throw new Problem('bad-answer', 'the answer has no state, or more than one');
+    // Both come before the code is sent anywhere: it is not to be spent by, or shown to, a stranger.
+    const trip = await pipeline.ownTrip(res, state);
+    if (trip.home !== homeKey(home.organisation)) {
+      throw new Problem('bad-answer', `${req.params.name} answered a request to another home`);
+    }
+    const url = new URL(req.url.slice(req.url.indexOf('?')), home.redirectUri);
+    const answer = await readAnswer(
+      platform,
+      { home, connection: await home.connect() },
+      trip,
+      url,
+    );
+    await pipeline.homeAnswered(res, trip.id, answer);
+  }
+
+  return {
+    routes: Router().get('/oidc/callback/:name', callback),
+    organisations: () => organisations,
+    find: (id) => organisations.find((organisation) => organisation.id === id),
+    async send(res, id, trip) {
+      const home = homes.find(({ issuer }) => issuer === id);
+      if (!home) throw new Problem('home-unavailable', `${id} is no longer configured`);
+      redirect(res, requestUrl(platform.keys, home, await home.connect(), trip));
+    },
+  };
+}

@@ -1,0 +1,97 @@
+import { createRemoteJWKSet, customFetch as fetchKeys, type RemoteJWKSet } from 'jose';
+import * as openid from 'openid-client';
+import { CLOCK_SKEW, HOUR, MINUTE } from '../../platform/clock.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { isProtected } from '../../platform/protected-url.ts';
+import { inSeconds } from '../seconds.ts';
+import { problemIn } from './failure.ts';
+import { fetchFromHome } from './fetch-from-home.ts';
+import type { Home } from './homes.ts';
+
+interface Discovered {
+  metadata: openid.ServerMetadata;
+  keys: RemoteJWKSet;
+}
+
+export interface Connection extends Discovered {
+  configuration: openid.Configuration;
+}
+
+// It is marked as deprecated only to stand out. fetchFromHome keeps plain http to loopback.
+const { allowInsecureRequests }: { allowInsecureRequests: (it: openid.Configuration) => void } =
+  openid;
+
+/**
+ * Discovers a home when it is first needed, so that one that is down costs only its own logins.
+ * After an hour it is asked again in the background, and the last good answer serves meanwhile.
+ */
+export function connectTo({ clock, log }: Platform, home: Home): () => Promise<Connection> {
+  let known: Discovered | undefined;
+  let asking: Promise<Discovered> | undefined;
+  let askAgainAt = 0;
+
+  function ask(): Promise<Discovered> {
+    askAgainAt = clock() + MINUTE;
+    asking ??= discover(home)
+      .then((discovered) => {
+        askAgainAt = clock() + HOUR;
+        return (known = discovered);
+      })
+      .finally(() => (asking = undefined));
+    return asking;
+  }
+
+  return async () => {
+    if (known && clock() >= askAgainAt) {
+      ask().catch((err: unknown) => log.warn({ err }, 'OIDC discovery not refreshed'));
+    }
+    const discovered = known ?? (await ask());
+    return { ...discovered, configuration: configure(home, discovered.metadata, clock()) };
+  };
+}
+
+async function discover({ issuer, clientId }: Home): Promise<Discovered> {
+  try {
+    const found = await openid.discovery(new URL(issuer), clientId, undefined, undefined, {
+      [openid.customFetch]: fetchFromHome,
+      execute: [allowInsecureRequests],
+    });
+    const metadata = found.serverMetadata();
+    endpoint(metadata, 'authorization_endpoint');
+    endpoint(metadata, 'token_endpoint');
+    // Only home itself hands Stile ID tokens, so an unknown key may send for the set at once.
+    const options = { cooldownDuration: 0, [fetchKeys]: fetchFromHome };
+    return { metadata, keys: createRemoteJWKSet(endpoint(metadata, 'jwks_uri'), options) };
+  } catch (error) {
+    throw problemIn(error, 'home-unavailable', `discovery of ${issuer}`);
+  }
+}
+
+function endpoint(metadata: openid.ServerMetadata, name: string): URL {
+  const url = metadata[name];
+  if (typeof url === 'string' && /^https?:/.test(url) && isProtected(url)) return new URL(url);
+  throw new Error(`${name} is missing, or not https`);
+}
+
+function configure(home: Home, metadata: openid.ServerMetadata, now: number): openid.Configuration {
+  const times = {
+    [openid.clockSkew]: inSeconds(now - Date.now()),
+    [openid.clockTolerance]: inSeconds(CLOCK_SKEW),
+  };
+  const authentication = authenticationAt(home, metadata);
+  const configuration = new openid.Configuration(metadata, home.clientId, times, authentication);
+  configuration[openid.customFetch] = fetchFromHome;
+  allowInsecureRequests(configuration);
+  return configuration;
+}
+
+function authenticationAt(home: Home, metadata: openid.ServerMetadata): openid.ClientAuth {
+  const methods = metadata.token_endpoint_auth_methods_supported;
+  if (Array.isArray(methods) && !methods.includes('client_secret_basic')) {
+    return openid.ClientSecretPost(home.clientSecret);
+  }
+  // The library's own also encodes "-", "_" and ".", which not every provider decodes.
+  const credentials = [home.clientId, home.clientSecret].map(encodeURIComponent).join(':');
+  return (_server, _client, _body, headers) =>
+    headers.set('authorization', `Basic ${btoa(credentials)}`);
+}

@@ -1,0 +1,38 @@
+import type { HomeOrganisation, HomePolicy } from '../../login/home-organisation.ts';
+
+interface Registration {
+  issuer: string;
+  clientId: string;
+  clientSecret: string;
+  requestScopes?: string[];
+}
+
+export interface HomeSettings extends HomePolicy {
+  name: string;
+  oidc?: Registration;
+}
+
+/** An OpenID Provider that Stile is a client of. */
+export interface Home extends Registration {
+  organisation: HomeOrganisation;
+  /** Each home has its own, so that an answer cannot pass for another home's. */
+  redirectUri: string;
+}
+
+export function registerHomes(baseUrl: string, identityProviders: HomeSettings[]): Home[] {
+  return identityProviders.flatMap((settings) => {
+    const { oidc, name, displayName, trustPhone, scopes, identifyBy, mfa } = settings;
+    if (!oidc) return [];
+    const organisation: HomeOrganisation = {
+      protocol: 'oidc',
+      id: oidc.issuer,
+      name,
+      displayName: displayName ?? { en: name },
+      keywords: [new URL(oidc.issuer).hostname, ...(scopes ?? [])],
+      hidden: false,
+      scopes: [],
+      policy: { displayName, trustPhone, scopes, identifyBy, mfa },
+    };
+    return { ...oidc, organisation, redirectUri: `${baseUrl}/oidc/callback/${name}` };
+  });
+}

@@ -1,0 +1,25 @@
+import { compactVerify, errors, type RemoteJWKSet } from 'jose';
+
+/** Throws unless one of the keys that home publishes signed the token. */
+export async function checkSignature(token: string, keys: RemoteJWKSet): Promise<void> {
+  try {
+    await verifyByAny(token, keys);
+  } catch (error) {
+    if (!(error instanceof errors.JWSSignatureVerificationFailed)) throw error;
+    // Some providers change their key and keep its kid, or have none.
+    await keys.reload();
+    await verifyByAny(token, keys);
+  }
+}
+
+async function verifyByAny(token: string, keys: RemoteJWKSet): Promise<void> {
+  try {
+    await compactVerify(token, keys);
+  } catch (error) {
+    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
+    for await (const key of error) {
+      if (await compactVerify(token, key).catch(() => false)) return;
+    }
+    throw new errors.JWSSignatureVerificationFailed();
+  }
+}

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { returnAddress } from './return-address.ts';
+
+const names = z.array(z.string());
+
+const authorization = z.object({
+  returnAddress,
+  responseType: z.enum(['code', 'id_token']),
+  /** Those of OIDC itself. */
+  scopes: names,
+  /** By the audience of each API. */
+  apiScopes: z.record(z.string(), names),
+  /** Asked for by name, in the `claims` parameter. */
+  namedClaims: z.object({ idToken: names, userinfo: names }),
+  nonce: z.string().optional(),
+  codeChallenge: z.string().optional(),
+});
+
+/** The part of a valid request that waits, as the login's `reply`, until there is an outcome. */
+export type Authorization = z.infer<typeof authorization>;
+
+export function readAuthorization(reply: string): Authorization {
+  return authorization.parse(JSON.parse(reply));
+}

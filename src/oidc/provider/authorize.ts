@@ -1,0 +1,45 @@
+import { Router, type Response } from 'express';
+import type { LoginRequest } from '../../login/login-request.ts';
+import type { Pipeline } from '../../login/pipeline.ts';
+import { readForm } from '../../platform/forms.ts';
+import { createHandoff } from '../../platform/handoffs.ts';
+import type { Platform } from '../../platform/platform.ts';
+import type { Clients } from './clients.ts';
+import type { Library } from './library/library.ts';
+import { loginRequestOf } from './login-request.ts';
+import { parametersOf, single } from './parameters.ts';
+import { knownClient, returnAddressOf, sendBack } from './return-address.ts';
+
+interface Parts {
+  clients: Clients;
+  pipeline: Pipeline;
+  library: () => Promise<Library>;
+}
+
+export function authorizeRoutes(platform: Platform, { clients, pipeline, library }: Parts): Router {
+  const handoff = createHandoff<LoginRequest>(platform, `${platform.baseUrl}/oidc/posted`);
+
+  async function authorize(
+    res: Response,
+    onward: (request: LoginRequest) => Promise<void>,
+  ): Promise<void> {
+    const parameters = parametersOf(res.req);
+    const client = knownClient(clients, single(parameters, 'client_id'));
+    const returnAddress = returnAddressOf(client, parameters);
+    const checked = await (await library()).check(parameters);
+    const request = 'error' in checked ? checked : loginRequestOf(client, returnAddress, checked);
+    if (!('error' in request)) return onward(request);
+
+    const { error, error_description: cause } = request;
+    platform.log.warn({ service: client.service.name, error, cause }, 'OIDC request refused');
+    platform.metrics.refusals.inc({ cause: 'bad-request' });
+    sendBack(platform, res, returnAddress, request);
+  }
+
+  return Router()
+    .get('/oidc/authorize', (_req, res) => authorize(res, (login) => pipeline.begin(res, login)))
+    .post('/oidc/authorize', readForm, (_req, res) =>
+      authorize(res, (login) => handoff.send(res, login)),
+    )
+    .get('/oidc/posted', async (req, res) => pipeline.begin(res, await handoff.receive(req)));
+}

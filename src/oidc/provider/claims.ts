@@ -1,0 +1,48 @@
+import { ATTRIBUTE_NAMES } from '../../login/attributes.ts';
+import type { Answer } from '../../login/outcome.ts';
+import { CLAIM_OF } from '../claim-names.ts';
+import { inSeconds } from '../seconds.ts';
+
+export type Claims = Record<string, string | string[] | undefined>;
+
+/** How and when the person logged in, as every token says it (RFC 9470). */
+export interface Assurance {
+  acr: string;
+  amr: string[];
+  auth_time: number;
+}
+
+const COMMUNITY_CLAIMS = [
+  'voperson_external_id',
+  'voperson_external_affiliation',
+  'schac_home_organization',
+  'eduperson_entitlement',
+  'eduperson_assurance',
+];
+
+/** Research communities ask for each of their claims by a scope of the same name. */
+export const CLAIMS_BY_SCOPE: Record<string, string[]> = {
+  openid: ['sub', 'voperson_id', 'acr', 'amr', 'auth_time'],
+  profile: ['name', 'given_name', 'family_name', ...COMMUNITY_CLAIMS],
+  email: ['email'],
+  ...Object.fromEntries(['voperson_id', ...COMMUNITY_CLAIMS].map((claim) => [claim, [claim]])),
+};
+
+export const SCOPES = [...Object.keys(CLAIMS_BY_SCOPE), 'offline_access'];
+
+export function assuranceOf({ authnClass, methods, authTime }: Answer): Assurance {
+  return { acr: authnClass, amr: methods, auth_time: inSeconds(authTime) };
+}
+
+/** What was released to the service, as far as it asked for it by scope or by name. */
+export function claimsOf(answer: Answer, scopes: string[], named: string[]): Claims {
+  const byScope = Object.entries(CLAIMS_BY_SCOPE).filter(([scope]) => scopes.includes(scope));
+  const asked = [...byScope.flatMap(([, claims]) => claims), ...named];
+  const claims: Claims = { voperson_id: answer.subject };
+  for (const attribute of ATTRIBUTE_NAMES) {
+    const { claim, single } = CLAIM_OF[attribute];
+    const values = answer.attributes[attribute];
+    if (values && asked.includes(claim)) claims[claim] = single ? values[0] : values;
+  }
+  return claims;
+}

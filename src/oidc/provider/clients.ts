@@ -1,0 +1,55 @@
+import { NAME_AND_EMAIL } from '../../login/attributes.ts';
+import type { Service, ServicePolicy } from '../../login/login-request.ts';
+
+interface Registration {
+  clientId: string;
+  /** A client without one is public. */
+  clientSecret?: string;
+  redirectUris: string[];
+  responseTypes: ('code' | 'id_token')[];
+  postLogoutRedirectUris: string[];
+  backchannelLogoutUri?: string;
+  apis: string[];
+}
+
+export interface ServiceSettings extends ServicePolicy {
+  name: string;
+  oidc?: Registration;
+}
+
+export interface Api {
+  name: string;
+  audience: string;
+  scopes: string[];
+  /** The client that the API introspects tokens as. */
+  clientId?: string;
+}
+
+export interface Client extends Omit<Registration, 'apis'> {
+  service: Service;
+  apis: Api[];
+}
+
+/** By client ID. */
+export type Clients = ReadonlyMap<string, Client>;
+
+export function registerClients(services: ServiceSettings[], apis: Api[]): Clients {
+  const clients = new Map<string, Client>();
+  for (const { oidc, name, displayName, require, release, pairwise } of services) {
+    if (!oidc) continue;
+    clients.set(oidc.clientId, {
+      ...oidc,
+      apis: apis.filter((api) => oidc.apis.includes(api.name)),
+      service: {
+        protocol: 'oidc',
+        id: oidc.clientId,
+        name,
+        displayName: displayName ?? { en: name },
+        require,
+        release: release ?? NAME_AND_EMAIL,
+        pairwise,
+      },
+    });
+  }
+  return clients;
+}

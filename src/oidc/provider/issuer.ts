@@ -1,0 +1,3 @@
+export function issuerOf(baseUrl: string): string {
+  return `${baseUrl}/oidc`;
+}

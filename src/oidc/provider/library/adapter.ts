@@ -1,0 +1,93 @@
+import {
+  errors,
+  Provider,
+  type Adapter,
+  type AdapterFactory,
+  type AdapterPayload,
+  type KoaContextWithOIDC,
+} from 'oidc-provider';
+import { SECOND } from '../../../platform/clock.ts';
+import type { Platform } from '../../../platform/platform.ts';
+import {
+  consumeToken,
+  deleteRecord,
+  deleteToken,
+  findToken,
+  saveToken,
+  type AnswerRecord,
+} from '../records.ts';
+
+const recordsOfCalls = new WeakMap<KoaContextWithOIDC, AnswerRecord>();
+
+/** The record behind the code or token that this call presented. It was read along with that. */
+export function recordOf(ctx: KoaContextWithOIDC | undefined): AnswerRecord {
+  const record = ctx && recordsOfCalls.get(ctx);
+  if (!record) throw new Error('the call has presented no token');
+  return record;
+}
+
+/** The library stores tokens, and sees a record as a grant. Of its other models there are none. */
+export function adapterFor(platform: Platform): AdapterFactory {
+  return (model) => {
+    if (model === 'Grant') return grants(platform);
+    const isToken = ['AuthorizationCode', 'AccessToken', 'RefreshToken'].includes(model);
+    return isToken ? tokens(platform, model) : EMPTY;
+  };
+}
+
+const nothing = (): Promise<undefined> => Promise.resolve(undefined);
+const notStored = (): Promise<never> => Promise.reject(new Error('this model is not stored'));
+
+const EMPTY: Adapter = {
+  find: nothing,
+  findByUid: nothing,
+  findByUserCode: nothing,
+  upsert: notStored,
+  consume: notStored,
+  destroy: nothing,
+  // To revoke a grant the library also destroys it, and its tokens go with it.
+  revokeByGrantId: nothing,
+};
+
+function tokens({ database, clock }: Platform, kind: string): Adapter {
+  return {
+    ...EMPTY,
+    async find(value) {
+      const found = await findToken(database, kind, value, clock());
+      if (!found || !Provider.ctx) return undefined;
+      recordsOfCalls.set(Provider.ctx, found.record);
+      return { ...found.payload, jti: value, consumed: found.consumed };
+    },
+    upsert: (value, payload, seconds = 0) =>
+      saveToken(database, recordOf(Provider.ctx).id, {
+        value,
+        kind,
+        // The jti is the token itself.
+        payload: { ...payload, jti: undefined },
+        expiresAt: clock() + seconds * SECOND,
+      }),
+    async consume(value) {
+      if (!(await consumeToken(database, value))) throw new errors.InvalidGrant('already used');
+    },
+    destroy: (value) => deleteToken(database, value),
+  };
+}
+
+function grants({ database }: Platform): Adapter {
+  return {
+    ...EMPTY,
+    find: () => Promise.resolve(asGrant(recordOf(Provider.ctx))),
+    destroy: (id) => deleteRecord(database, id),
+  };
+}
+
+function asGrant({ id, granted }: AnswerRecord): AdapterPayload {
+  const apis = Object.entries(granted.apiScopes);
+  return {
+    jti: id,
+    clientId: granted.clientId,
+    accountId: granted.subject,
+    openid: { scope: granted.scopes.join(' '), claims: Object.keys(granted.claims) },
+    resources: Object.fromEntries(apis.map(([audience, scopes]) => [audience, scopes.join(' ')])),
+  };
+}

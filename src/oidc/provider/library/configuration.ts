@@ -1,0 +1,113 @@
+import type {
+  Client as LibraryClient,
+  ClientMetadata,
+  Configuration,
+  JWK,
+  KoaContextWithOIDC,
+} from 'oidc-provider';
+import type { Clock } from '../../../platform/clock.ts';
+import type { Key } from '../../../platform/keys/key-ring.ts';
+import type { Platform } from '../../../platform/platform.ts';
+import { inSeconds } from '../../seconds.ts';
+import { CLAIMS_BY_SCOPE, SCOPES } from '../claims.ts';
+import type { Client, Clients } from '../clients.ts';
+import { issuerOf } from '../issuer.ts';
+import { LIFETIMES } from '../lifetimes.ts';
+import { ALGORITHM } from '../signed-tokens.ts';
+import { adapterFor, recordOf } from './adapter.ts';
+import { resourceIndicators } from './api-tokens.ts';
+import type { LibrarySettings } from './library.ts';
+import { PATHS } from './paths.ts';
+import { STAND_IN_URI, stopWhenValid } from './request-check.ts';
+
+/** Many of the library's default functions print a notice among the log lines; none is left. */
+export function configurationOf(
+  platform: Platform,
+  { clients, classes }: LibrarySettings,
+  keys: readonly Key[],
+): Configuration {
+  return {
+    adapter: adapterFor(platform),
+    clients: [...clients.values()].map(metadataOf),
+    // It signs with the first.
+    jwks: { keys: keys.map(jwkOf) },
+    enabledJWA: { idTokenSigningAlgValues: [ALGORITHM] },
+    routes: { ...PATHS, authorization: '/authorize' },
+    features: featuresFor(clients),
+    discovery: {
+      end_session_endpoint: `${issuerOf(platform.baseUrl)}/logout`,
+      backchannel_logout_supported: true,
+      backchannel_logout_session_supported: true,
+    },
+
+    responseTypes: ['code', 'id_token'],
+    acrValues: [...classes.keys()],
+    scopes: SCOPES,
+    extraParams: ['aarc_idp_hint', 'idphint'],
+    allowOmittingSingleRegisteredRedirectUri: false,
+    interactions: { policy: stopWhenValid() },
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    clientBasedCORS: (_ctx, origin, { clientId }) =>
+      clients.get(clientId)?.redirectUris.some((uri) => new URL(uri).origin === origin) ?? false,
+    renderError(ctx, out) {
+      ctx.body = out;
+    },
+
+    // What the library takes for an account ID is already the subject, pairwise or not.
+    subjectTypes: ['public', 'pairwise'],
+    findAccount: (ctx, sub) => ({
+      accountId: sub,
+      claims: () => ({ ...recordOf(ctx).granted.claims, sub }),
+    }),
+    claims: { ...CLAIMS_BY_SCOPE },
+    conformIdTokenClaims: false,
+    extraTokenClaims: (ctx) => ({ ...recordOf(ctx).granted.assurance }),
+    rotateRefreshToken: ({ oidc }) => oidc.client?.clientSecret === undefined,
+    ttl: lifetimesBy(platform.clock),
+  };
+}
+
+function featuresFor(clients: Clients): Configuration['features'] {
+  const ownTokens = {
+    enabled: true,
+    allowedPolicy: (_ctx: unknown, caller: LibraryClient, token: { clientId?: string }) =>
+      token.clientId === caller.clientId,
+  };
+  return {
+    claimsParameter: { enabled: true },
+    introspection: ownTokens,
+    revocation: ownTokens,
+    resourceIndicators: resourceIndicators(clients),
+    devInteractions: { enabled: false },
+    dPoP: { enabled: false },
+    pushedAuthorizationRequests: { enabled: false },
+    rpInitiatedLogout: { enabled: false },
+  };
+}
+
+function lifetimesBy(clock: Clock): Configuration['ttl'] {
+  const withinRecord = (ctx: KoaContextWithOIDC, lifetime: number): number =>
+    Math.max(1, inSeconds(Math.min(lifetime, recordOf(ctx).expiresAt - clock())));
+  return {
+    IdToken: inSeconds(LIFETIMES.idToken),
+    AccessToken: (ctx, { aud }) =>
+      withinRecord(ctx, aud === undefined ? LIFETIMES.accessToken : LIFETIMES.apiToken),
+    RefreshToken: (ctx) => withinRecord(ctx, LIFETIMES.offlineAccess),
+  };
+}
+
+function metadataOf({ clientId, clientSecret, responseTypes }: Client): ClientMetadata {
+  const grantTypes = { code: ['authorization_code', 'refresh_token'], id_token: ['implicit'] };
+  return {
+    client_id: clientId,
+    client_secret: clientSecret,
+    token_endpoint_auth_method: clientSecret === undefined ? 'none' : 'client_secret_basic',
+    redirect_uris: [STAND_IN_URI],
+    response_types: responseTypes,
+    grant_types: responseTypes.flatMap((type) => grantTypes[type]),
+  };
+}
+
+function jwkOf({ id, privateKey }: Key): JWK {
+  return { ...privateKey.export({ format: 'jwk' }), kid: id, use: 'sig', alg: ALGORITHM };
+}

@@ -1,0 +1,74 @@
+import { unescape } from 'node:querystring';
+import type { LoginRequest } from '../../login/login-request.ts';
+import { SECOND } from '../../platform/clock.ts';
+import type { Authorization } from './authorization.ts';
+import { readClaimsParameter, type AskedClaims } from './claims-parameter.ts';
+import { SCOPES } from './claims.ts';
+import type { Client } from './clients.ts';
+import type { ValidRequest } from './library/request-check.ts';
+import { spaced } from './parameters.ts';
+import type { Fault, ReturnAddress } from './return-address.ts';
+
+/** Puts a request that the library found valid into the pipeline's words. */
+export function loginRequestOf(
+  client: Client,
+  returnAddress: ReturnAddress,
+  valid: ValidRequest,
+): LoginRequest | Fault {
+  const { parameter, hintedSubject } = valid;
+  if (!valid.scopes.includes('openid')) {
+    return { error: 'invalid_scope', error_description: 'the scope openid is required' };
+  }
+  const claims = readClaimsParameter(parameter('claims'));
+  if (!claims) return invalid('acr or sub in the claims parameter is malformed');
+  const subject = hintedSubject ?? claims.subject;
+  if (claims.subject !== undefined && claims.subject !== subject) {
+    return invalid('id_token_hint and the claims parameter name different subjects');
+  }
+
+  const acrValues = spaced(parameter('acr_values'));
+  const prompts = spaced(parameter('prompt'));
+  const maxAge = parameter('max_age');
+  return {
+    service: client.service,
+    classes: claims.essential || acrValues.length === 0 ? claims.classes : acrValues,
+    comparison: 'exact',
+    essential: claims.essential,
+    // The library has turned max_age=0 into prompt=login.
+    forced: prompts.includes('login'),
+    passive: prompts.includes('none'),
+    maxAge: maxAge === undefined ? undefined : Number(maxAge) * SECOND,
+    subject,
+    homeHints: [parameter('aarc_idp_hint'), parameter('idphint')].flatMap(homesIn),
+    languages: spaced(parameter('ui_locales')),
+    reply: JSON.stringify(authorizationOf(client, returnAddress, valid, claims)),
+  };
+}
+
+function authorizationOf(
+  client: Client,
+  returnAddress: ReturnAddress,
+  { parameter, scopes, audiences }: ValidRequest,
+  claims: AskedClaims,
+): Authorization {
+  const asked = (offered: string[]): string[] => offered.filter((scope) => scopes.includes(scope));
+  const apis = client.apis.filter(({ audience }) => audiences.includes(audience));
+  return {
+    returnAddress,
+    responseType: parameter('response_type') === 'code' ? 'code' : 'id_token',
+    scopes: asked(SCOPES),
+    apiScopes: Object.fromEntries(apis.map((api) => [api.audience, asked(api.scopes)])),
+    namedClaims: claims.names,
+    nonce: parameter('nonce'),
+    codeChallenge: parameter('code_challenge'),
+  };
+}
+
+/** A hint is an ID as it stands, or a list of them with commas between, each percent-encoded. */
+function homesIn(hint: string | undefined): string[] {
+  return hint === undefined ? [] : [...new Set([hint, ...hint.split(',').map(unescape)])];
+}
+
+function invalid(description: string): Fault {
+  return { error: 'invalid_request', error_description: description };
+}

@@ -1,0 +1,60 @@
+import { Router } from 'express';
+import type { KnownClasses } from '../../login/levels.ts';
+import type { Logout } from '../../login/logout.ts';
+import type { ServiceSide } from '../../login/outcome.ts';
+import type { Pipeline } from '../../login/pipeline.ts';
+import type { Subjects } from '../../login/subjects.ts';
+import type { Key } from '../../platform/keys/key-ring.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { authorizeRoutes } from './authorize.ts';
+import { tellOfLogout } from './back-channel.ts';
+import { registerClients, type Api, type ServiceSettings } from './clients.ts';
+import { endSessionRoutes } from './end-session.ts';
+import type { Library, LibrarySettings } from './library/library.ts';
+import { DISCOVERY_PATHS, PATHS } from './library/paths.ts';
+import { reply } from './reply.ts';
+
+interface Parts {
+  services: ServiceSettings[];
+  apis: Api[];
+  classes: KnownClasses;
+  pipeline: Pipeline;
+  logout: Logout;
+  subjects: Subjects;
+}
+
+/**
+ * Stile as an OpenID Provider. oidc-provider checks requests and serves the endpoints that clients
+ * call directly. It never meets the browser, so it has no session to keep in step with Stile's.
+ */
+export function createOidcProvider(
+  platform: Platform,
+  { services, apis, classes, pipeline, logout, subjects }: Parts,
+): ServiceSide & { routes: Router } {
+  const clients = registerClients(services, apis);
+  const library = currentLibrary(platform, { clients, classes });
+  const libraryRoutes = Router().all([...Object.values(PATHS), ...DISCOVERY_PATHS], (req, res) =>
+    library().then(({ serve }) => serve(req, res)),
+  );
+  return {
+    routes: Router()
+      .use(authorizeRoutes(platform, { clients, pipeline, library }))
+      .use(endSessionRoutes(platform, { clients, logout, subjects }))
+      .use('/oidc', libraryRoutes),
+    reply: (res, request, outcome) => reply(platform, clients, res, request, outcome),
+    tellOfLogout: (participant) => tellOfLogout(platform, clients, participant),
+  };
+}
+
+/** The library is slow to load and takes its keys once, so it is made when needed, for each set. */
+function currentLibrary(platform: Platform, settings: LibrarySettings): () => Promise<Library> {
+  let made: { keys: readonly Key[]; library: Promise<Library> } | undefined;
+  return () => {
+    const keys = platform.keys.published('oidc-signing');
+    if (made?.keys !== keys) {
+      const loading = import('./library/library.ts');
+      made = { keys, library: loading.then((it) => it.createLibrary(platform, settings, keys)) };
+    }
+    return made.library;
+  };
+}

@@ -1,0 +1,100 @@
+import type { AdapterPayload } from 'oidc-provider';
+import { sql, type Queries } from '../../platform/database.ts';
+import { hashToken } from '../../platform/tokens.ts';
+import type { Assurance, Claims } from './claims.ts';
+
+export interface Granted {
+  clientId: string;
+  subject: string;
+  assurance: Assurance;
+  claims: Claims;
+  scopes: string[];
+  apiScopes: Record<string, string[]>;
+}
+
+/** One answer to a client. Tokens say what it says, so a later step-up never raises an older one. */
+export interface AnswerRecord {
+  id: string;
+  granted: Granted;
+  expiresAt: number;
+}
+
+export interface Token {
+  /** Only its hash is stored. */
+  value: string;
+  kind: string;
+  payload: AdapterPayload;
+  expiresAt: number;
+}
+
+export interface FoundToken {
+  payload: AdapterPayload;
+  consumed: boolean;
+  record: AnswerRecord;
+}
+
+/** Saves nothing, and says so, if the session is gone. */
+export async function saveRecord(
+  queries: Queries,
+  { id, granted, expiresAt }: AnswerRecord,
+  { session, offline }: { session: { id: string; index: string }; offline: boolean },
+  code: Token,
+): Promise<boolean> {
+  const saved = await queries.run(sql`
+    WITH record AS (
+      INSERT INTO oidc_records (id, account_id, session_id, sid, granted, expires_at)
+      SELECT ${id}, account_id, ${offline ? null : session.id}, ${session.index},
+             ${JSON.stringify(granted)}, ${new Date(expiresAt)}
+      FROM sessions WHERE id = ${session.id} FOR KEY SHARE
+      RETURNING id)
+    INSERT INTO oidc_tokens (token_hash, kind, record_id, payload, expires_at)
+    SELECT ${hashToken(code.value)}, ${code.kind}, id, ${JSON.stringify(code.payload)},
+           ${new Date(code.expiresAt)}
+    FROM record`);
+  return saved > 0;
+}
+
+/** If the record has just been revoked, the token is not saved, and so never works. */
+export async function saveToken(queries: Queries, recordId: string, token: Token): Promise<void> {
+  await queries.run(sql`
+    INSERT INTO oidc_tokens (token_hash, kind, record_id, payload, expires_at)
+    SELECT ${hashToken(token.value)}, ${token.kind}, id, ${JSON.stringify(token.payload)},
+           ${new Date(token.expiresAt)}
+    FROM oidc_records WHERE id = ${recordId} FOR KEY SHARE`);
+}
+
+export async function findToken(
+  queries: Queries,
+  kind: string,
+  value: string,
+  now: number,
+): Promise<FoundToken | undefined> {
+  const row = await queries.first<Omit<FoundToken, 'record'> & AnswerRecord>(sql`
+    SELECT payload, consumed, id, granted, record.expires_at AS "expiresAt"
+    FROM oidc_tokens token JOIN oidc_records record ON id = record_id
+    WHERE token_hash = ${hashToken(value)} AND kind = ${kind}
+      AND least(token.expires_at, record.expires_at) > ${new Date(now)}`);
+  if (!row) return undefined;
+  const { payload, consumed, ...record } = row;
+  return { payload, consumed, record };
+}
+
+/** True for the first caller only. */
+export async function consumeToken(queries: Queries, value: string): Promise<boolean> {
+  const consumed = await queries.run(sql`
+    UPDATE oidc_tokens SET consumed = true WHERE token_hash = ${hashToken(value)} AND NOT consumed`);
+  return consumed > 0;
+}
+
+export async function deleteToken(queries: Queries, value: string): Promise<void> {
+  await queries.run(sql`DELETE FROM oidc_tokens WHERE token_hash = ${hashToken(value)}`);
+}
+
+export async function deleteRecord(queries: Queries, id: string): Promise<void> {
+  await queries.run(sql`DELETE FROM oidc_records WHERE id = ${id}`);
+}
+
+/** The other records of a session go with its row. */
+export async function endOfflineAccess(queries: Queries, sid: string): Promise<void> {
+  await queries.run(sql`DELETE FROM oidc_records WHERE sid = ${sid} AND session_id IS NULL`);
+}
