@@ -5,11 +5,14 @@ import { z } from 'zod';
 import { messageOf } from '../platform/problem.ts';
 import { addAuditCommand } from './audit.ts';
 import { addBackupCommands } from './backup.ts';
+import { addCheckCommand } from './check.ts';
 import { addInitCommand } from './init.ts';
 import { addKeysCommand } from './keys.ts';
+import { addMetadataCommand } from './metadata.ts';
 import { addMigrateCommand } from './migrate.ts';
 import { addPhoneCommand } from './phone.ts';
 import { addServeCommand } from './serve.ts';
+import { printable } from './terminal.ts';
 import { addUserCommand } from './user.ts';
 
 const FAILED = 1;
@@ -30,7 +33,9 @@ const program = new Command('stile')
 
 addInitCommand(program);
 addServeCommand(program);
+addCheckCommand(program);
 addMigrateCommand(program);
+addMetadataCommand(program);
 addUserCommand(program);
 addPhoneCommand(program);
 addAuditCommand(program);
@@ -50,6 +55,6 @@ await program.parseAsync().catch((error: unknown) => {
 
 function fail(error: unknown): void {
   // A message may quote a file, which must not get to steer the terminal.
-  console.error(`stile: ${messageOf(error).replace(/(?!\n)\p{Cc}/gu, ' ')}`);
+  console.error(`stile: ${messageOf(error).split('\n').map(printable).join('\n')}`);
   process.exitCode = FAILED;
 }

@@ -31,10 +31,7 @@ export async function checkMetadata(
   database?: Database,
 ): Promise<SourceReport[]> {
   const checked = await Promise.all(
-    sourcesOf(settings).map((source) => {
-      const federation = settings.federations.find((entry) => entry === source.link);
-      return checkSource(source, federation, now, database);
-    }),
+    sourcesOf(settings).map((source) => checkSource(source, now, database)),
   );
   for (const { source, fault } of twiceConfigured(checked)) {
     checked.find(({ report }) => report.source === source)?.report.faults.push(fault);
@@ -44,10 +41,10 @@ export async function checkMetadata(
 
 async function checkSource(
   source: Source,
-  federation: Federation | undefined,
   now: number,
   database: Database | undefined,
 ): Promise<Checked> {
+  const { federation } = source;
   let stored: Edition | undefined;
   try {
     const origin = originOf(source.link);

@@ -1,6 +1,6 @@
 import { DAY } from '../../platform/clock.ts';
 import { sql, type Database, type Queries } from '../../platform/database.ts';
-import type { Entity } from './document.ts';
+import type { Entity } from './entity.ts';
 import type { Download, Origin, Validators } from './download.ts';
 import { refuseOlder, type Edition } from './edition.ts';
 import type { Source } from './sources.ts';

@@ -34,7 +34,7 @@ export function createDirectory(holdings: Holding[], clock: Clock): SamlEntities
 
 /** Two explicit entries for one entity would leave the terms of the second without effect. */
 export function twiceConfigured(holdings: Holding[]): { source: string; fault: string }[] {
-  const explicit = holdings.filter(({ source }) => !source.name.startsWith('federations.'));
+  const explicit = holdings.filter(({ source }) => !source.federation);
   return (['homes', 'services'] as const).flatMap((role) => {
     const owners = ownersOf(explicit, role);
     return explicit.flatMap(({ source, state }) =>

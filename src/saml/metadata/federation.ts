@@ -1,5 +1,5 @@
 import { bundleFor } from './categories.ts';
-import type { Entity } from './document.ts';
+import type { Entity } from './entity.ts';
 import { addHome, addService, noParties, type Parties } from './parties.ts';
 import type { Federation, Override } from './settings.ts';
 

@@ -8,16 +8,22 @@ export interface Lifetime {
   cacheDuration?: number;
 }
 
-/** An element can shorten the lifetime of what encloses it, never lengthen it. */
-export function lifetimeOf(element: XmlElement, enclosing: Lifetime = {}): Lifetime {
-  return {
-    validUntil: least(enclosing.validUntil, instant(element, 'validUntil')),
-    cacheDuration: least(enclosing.cacheDuration, duration(element, 'cacheDuration')),
-  };
+/** Of nested elements: an inner one can shorten the lifetime of an outer one, never lengthen it. */
+export function lifetimeOf(...elements: XmlElement[]): Lifetime {
+  return shortest(
+    elements.map((element) => ({
+      validUntil: instant(element, 'validUntil'),
+      cacheDuration: duration(element, 'cacheDuration'),
+    })),
+  );
 }
 
-export function least(one: number | undefined, other: number | undefined): number | undefined {
-  return one === undefined || other === undefined ? (one ?? other) : Math.min(one, other);
+export function shortest(lifetimes: Lifetime[]): Lifetime {
+  const least = (key: keyof Lifetime): number | undefined => {
+    const value = lifetimes.reduce((min, one) => Math.min(min, one[key] ?? Infinity), Infinity);
+    return value === Infinity ? undefined : value;
+  };
+  return { validUntil: least('validUntil'), cacheDuration: least('cacheDuration') };
 }
 
 const DATE_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/;

@@ -3,7 +3,7 @@ import type { HomePolicy } from '../../login/home-organisation.ts';
 import type { ServicePolicy } from '../../login/login-request.ts';
 import type { Localised } from '../../platform/pages/localised.ts';
 import { HIDE_FROM_DISCOVERY } from './categories.ts';
-import type { Entity } from './document.ts';
+import type { Entity } from './entity.ts';
 import type { SamlHome, SamlService } from './entities.ts';
 
 export interface Expiring<Party> {
@@ -26,43 +26,50 @@ type ServiceTerms = ServicePolicy & { name: string; allowSha1: boolean; encrypt:
 
 /** Adds the entity's identity provider, if it has one, on the operator's terms. */
 export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): void {
-  if (!entity.idp) return;
-  const { validUntil, displayName: ownName, keywords, ...role } = entity.idp;
+  const { idp } = entity;
+  if (!idp) return;
   const { name, displayName, trustPhone, scopes, identifyBy, mfa, allowSha1, sendScoping } = terms;
   const party: SamlHome = {
     protocol: 'saml',
     id: entity.entityId,
     name,
-    displayName: displayName ?? orElse(ownName, name),
-    keywords: displayName ? [...keywords, ...Object.values(ownName)] : keywords,
+    displayName: displayName ?? orElse(idp.displayName, name),
+    keywords: [...idp.keywords, ...(displayName ? Object.values(idp.displayName) : [])],
     hidden: entity.categories.includes(HIDE_FROM_DISCOVERY),
+    scopes: idp.scopes,
     policy: { displayName, trustPhone, scopes, identifyBy, mfa },
+    singleSignOn: idp.singleSignOn,
+    signingCertificates: idp.signingCertificates,
+    wantsSignedRequests: idp.wantsSignedRequests,
     allowSha1,
     sendScoping,
-    ...role,
   };
-  homes.set(entity.entityId, { party, validUntil });
+  homes.set(entity.entityId, { party, validUntil: idp.validUntil });
 }
 
 /** Adds the entity's service, if it has one, on the operator's terms. */
 export function addService({ services }: Parties, entity: Entity, terms: ServiceTerms): void {
-  if (!entity.sp) return;
-  const { validUntil, displayName: ownName, encryptionCertificates, ...role } = entity.sp;
+  const { sp } = entity;
+  if (!sp) return;
   const party: SamlService = {
     service: {
       protocol: 'saml',
       id: entity.entityId,
       name: terms.name,
-      displayName: terms.displayName ?? orElse(ownName, terms.name),
+      displayName: terms.displayName ?? orElse(sp.displayName, terms.name),
       require: terms.require,
       release: terms.release ?? NAME_AND_EMAIL,
       pairwise: terms.pairwise || entity.wantsPairwiseId,
     },
-    encryptionCertificates: terms.encrypt ? encryptionCertificates : [],
+    assertionConsumers: sp.assertionConsumers,
+    singleLogout: sp.singleLogout,
+    signingCertificates: sp.signingCertificates,
+    encryptionCertificates: terms.encrypt ? sp.encryptionCertificates : [],
+    signsRequests: sp.signsRequests,
+    nameIdFormats: sp.nameIdFormats,
     allowSha1: terms.allowSha1,
-    ...role,
   };
-  services.set(entity.entityId, { party, validUntil });
+  services.set(entity.entityId, { party, validUntil: sp.validUntil });
 }
 
 function orElse(names: Localised, name: string): Localised {

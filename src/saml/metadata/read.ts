@@ -1,7 +1,8 @@
 import { fork } from 'node:child_process';
 import { extname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Entity, Metadata } from './document.ts';
+import type { Metadata } from './document.ts';
+import type { Entity } from './entity.ts';
 import type { Pin } from './pin.ts';
 
 export const MAX_BYTES = 250 * 1024 * 1024;

@@ -1,4 +1,5 @@
-import type { Entity, Metadata } from './document.ts';
+import type { Metadata } from './document.ts';
+import type { Entity } from './entity.ts';
 import { isUrl, type Origin } from './download.ts';
 import { membersOf } from './federation.ts';
 import { addHome, addService, noParties, type Parties } from './parties.ts';
@@ -6,13 +7,15 @@ import { readPin } from './pin.ts';
 import type { Federation, MetadataLink, TrustSettings } from './settings.ts';
 
 /** A stored copy does not keep the reasons for what was skipped. */
-export type Contents = Pick<Metadata, 'entities'> & Partial<Pick<Metadata, 'skipped'>>;
+type Contents = Pick<Metadata, 'entities'> & Partial<Pick<Metadata, 'skipped'>>;
 
 /** An entry of the configuration that names metadata. */
 export interface Source {
   /** Such as `federations.edugain`. */
   name: string;
   link: MetadataLink;
+  /** Absent for an explicit entry. */
+  federation?: Federation;
   /** Whether it is the operator's own file: taken as it is, with no copy kept. */
   ownFile: boolean;
   /** Throws if the document does not hold what the entry needs. */
@@ -71,6 +74,7 @@ function federated(federation: Federation): Source {
   return {
     name: `federations.${federation.name}`,
     link: federation,
+    federation,
     ownFile: false,
     partiesIn({ entities }) {
       if (entities.length === 0) throw new Error('the aggregate holds no usable entity');

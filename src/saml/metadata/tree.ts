@@ -12,7 +12,7 @@ export const NAMESPACES = {
   ec: 'http://www.w3.org/2001/10/xml-exc-c14n#',
 };
 
-const PARSING =
+const PARSING: ParseOption =
   ParseOption.XML_PARSE_NO_XXE |
   ParseOption.XML_PARSE_IGNORE_ENC |
   ParseOption.XML_PARSE_SKIP_IDS |
