@@ -1,0 +1,98 @@
+import { ATTRIBUTE_NAMES } from '../../login/attributes.ts';
+import type { Service } from '../../login/login-request.ts';
+import type { Answer } from '../../login/outcome.ts';
+import { MINUTE } from '../../platform/clock.ts';
+import { uriOf, type KnownAttribute } from '../xml/attribute-names.ts';
+import { instant, message } from '../xml/message.ts';
+import { BEARER, NAME_ID, URI_NAME_FORMAT } from '../xml/names.ts';
+import { tag, type Tag } from '../xml/write.ts';
+import type { NameId } from './name-id.ts';
+import type { ReturnAddress } from './return-address.ts';
+
+const LIFETIME = 5 * MINUTE;
+// Some services allow for no skew at all, and would refuse an assertion from a second ahead.
+const BACKDATING = MINUTE;
+
+interface Occasion {
+  issuer: string;
+  now: number;
+  service: Service;
+  address: ReturnAddress;
+  nameId: NameId;
+}
+
+export function assertionOf(answer: Answer, occasion: Occasion): Tag {
+  return message(
+    'saml:Assertion',
+    occasion,
+    {},
+    subject(occasion),
+    conditions(occasion),
+    authnStatement(answer),
+    attributeStatement(answer, occasion.service),
+  );
+}
+
+function subject({ issuer, now, service, address, nameId }: Occasion): Tag {
+  const isQualified = nameId.format === NAME_ID.persistent || nameId.format === NAME_ID.transient;
+  const qualifiers = isQualified ? { NameQualifier: issuer, SPNameQualifier: service.id } : {};
+  const confirmation = tag('saml:SubjectConfirmationData', {
+    InResponseTo: address.requestId,
+    Recipient: address.location,
+    NotOnOrAfter: instant(now + LIFETIME),
+  });
+  return tag(
+    'saml:Subject',
+    {},
+    tag('saml:NameID', { Format: nameId.format, ...qualifiers }, nameId.value),
+    tag('saml:SubjectConfirmation', { Method: BEARER }, confirmation),
+  );
+}
+
+function conditions({ now, service }: Occasion): Tag {
+  return tag(
+    'saml:Conditions',
+    { NotBefore: instant(now - BACKDATING), NotOnOrAfter: instant(now + LIFETIME) },
+    tag('saml:AudienceRestriction', {}, tag('saml:Audience', {}, service.id)),
+  );
+}
+
+function authnStatement({ authTime, authnClass, homeId, session }: Answer): Tag {
+  return tag(
+    'saml:AuthnStatement',
+    {
+      AuthnInstant: instant(authTime),
+      SessionIndex: session.index,
+      SessionNotOnOrAfter: instant(session.expiresAt),
+    },
+    tag(
+      'saml:AuthnContext',
+      {},
+      tag('saml:AuthnContextClassRef', {}, authnClass),
+      tag('saml:AuthenticatingAuthority', {}, homeId),
+    ),
+  );
+}
+
+function attributeStatement({ subject, attributes }: Answer, { pairwise }: Service): Tag {
+  const identifiers: KnownAttribute[] = [
+    pairwise ? 'pairwise-id' : 'subject-id',
+    'voPersonID',
+    'eduPersonPrincipalName',
+  ];
+  return tag(
+    'saml:AttributeStatement',
+    {},
+    ...identifiers.map((name) => attributeTag(name, [subject])),
+    ...ATTRIBUTE_NAMES.map((name) => attributeTag(name, attributes[name])),
+  );
+}
+
+function attributeTag(name: KnownAttribute, values: string[] = []): Tag | undefined {
+  if (values.length === 0) return undefined;
+  return tag(
+    'saml:Attribute',
+    { Name: uriOf(name), NameFormat: URI_NAME_FORMAT, FriendlyName: name },
+    ...values.map((value) => tag('saml:AttributeValue', {}, value)),
+  );
+}

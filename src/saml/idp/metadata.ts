@@ -1,0 +1,25 @@
+import { IdPMetadata } from 'samlify';
+import { BINDING, NAME_ID } from '../xml/names.ts';
+import { completed, ROLE_ORDER, type Certificates, type Publisher } from '../xml/own-metadata.ts';
+import { tag } from '../xml/write.ts';
+import type { IdpAddresses } from './addresses.ts';
+
+export function idpMetadata(
+  addresses: IdpAddresses,
+  publisher: Publisher & { scope: string },
+  certificates: Certificates,
+): string {
+  const endpoints = (Location: string): { Binding: string; Location: string }[] =>
+    [BINDING.redirect, BINDING.post].map((Binding) => ({ Binding, Location }));
+  const metadata = IdPMetadata({
+    entityID: addresses.entityId,
+    signingCert: certificates.signing,
+    nameIDFormat: [NAME_ID.persistent, NAME_ID.transient],
+    singleSignOnService: endpoints(addresses.singleSignOn),
+    singleLogoutService: endpoints(addresses.singleLogout),
+    elementsOrder: ROLE_ORDER,
+  });
+  return completed(metadata, publisher, {
+    roleExtension: tag('shibmd:Scope', { regexp: false }, publisher.scope),
+  });
+}

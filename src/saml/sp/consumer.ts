@@ -1,0 +1,91 @@
+import { Router, type Request, type Response } from 'express';
+import type { HomeAnswer } from '../../login/home-login.ts';
+import type { Trip } from '../../login/home-organisation.ts';
+import type { Pipeline } from '../../login/pipeline.ts';
+import { vouch } from '../../login/vouch.ts';
+import { DAY } from '../../platform/clock.ts';
+import { createHandoff } from '../../platform/handoffs.ts';
+import type { Platform } from '../../platform/platform.ts';
+import { Problem } from '../../platform/problem.ts';
+import type { SamlEntities, SamlHome } from '../metadata/entities.ts';
+import { BadMessage, refuseAs } from '../xml/bad-message.ts';
+import { checkDestination, checkHeader, statusOf } from '../xml/message.ts';
+import { attribute, child } from '../xml/read.ts';
+import { readSamlForm, receiveByPost, type Received } from '../xml/receive.ts';
+import type { SpAddresses } from './addresses.ts';
+import { checkAssertion, checkIssuer } from './assertion-checks.ts';
+import { errorAnswer } from './error-answer.ts';
+import { useAssertion } from './seen-assertions.ts';
+import { signedAssertion } from './signed-assertion.ts';
+import { statementOf } from './statement.ts';
+
+const SAML_HOME = 'saml:';
+
+/** The assertion consumer: the POST verifies an answer, the GET that follows sees whose it is. */
+export function consumerRoutes(
+  platform: Platform,
+  stile: SpAddresses,
+  { entities, pipeline }: { entities: SamlEntities; pipeline: Pipeline },
+): Router {
+  const { clock, database, keys } = platform;
+  const handoff = createHandoff<{ tripId: string; answer: HomeAnswer }>(
+    platform,
+    `${stile.consumer}/continue`,
+  );
+
+  async function answeredTrip(response: Element): Promise<Trip> {
+    const id = attribute(response, 'InResponseTo');
+    if (id === undefined)
+      throw new BadMessage('the Response is unsolicited: it answers no request');
+    const trip = await pipeline.pendingTrip(id);
+    if (!trip)
+      throw new Problem('login-gone', 'the Response answers a request that is not pending');
+    return trip;
+  }
+
+  /** The keys are those of the home that was asked, whoever the answer claims to be from. */
+  function askedHome({ home: key }: Trip): SamlHome {
+    if (!key.startsWith(SAML_HOME)) throw new BadMessage('the request did not go to a SAML home');
+    const home = entities.home(key.slice(SAML_HOME.length));
+    if (!home) throw new Problem('home-unavailable', `there is no current metadata for ${key}`);
+    return home;
+  }
+
+  async function answerIn(received: Received, trip: Trip): Promise<HomeAnswer> {
+    const response = received.unverified;
+    const home = askedHome(trip);
+    const status = statusOf(response);
+    if (status.code !== 'Success') return errorAnswer(status, trip);
+
+    const now = clock();
+    const expected = { issuer: home.id, stile, trip, now };
+    checkDestination(response, stile.consumer);
+    if (child(response, 'saml:Issuer')) checkIssuer(response, expected);
+    const assertion = signedAssertion(received, home, keys.held('saml-encryption'));
+    const { id, usableUntil } = checkAssertion(assertion, expected);
+    const login = vouch(home, statementOf(assertion, home.id), now);
+    // However long it claims to last, it is of no use once the request that it answers is gone.
+    await useAssertion(database, {
+      issuer: home.id,
+      id,
+      usableUntil: Math.min(usableUntil, now + DAY),
+    });
+    return { kind: 'login', login };
+  }
+
+  return Router()
+    .post('/saml/sp/acs', readSamlForm('SAMLResponse'), async (req: Request, res: Response) => {
+      const received = receiveByPost(req, 'SAMLResponse');
+      checkHeader(received.unverified, 'samlp:Response');
+      const trip = await answeredTrip(received.unverified);
+      await handoff.send(res, { tripId: trip.id, answer: await answerIn(received, trip) });
+    })
+    .get('/saml/sp/acs', () => {
+      throw new Problem('login-gone', 'the assertion consumer was opened without an answer');
+    })
+    .get('/saml/sp/acs/continue', async (req, res) => {
+      const { tripId, answer } = await handoff.receive(req);
+      await pipeline.homeAnswered(res, tripId, answer);
+    })
+    .use('/saml/sp/acs', refuseAs('bad-answer'));
+}

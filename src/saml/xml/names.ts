@@ -1,0 +1,39 @@
+const SAML = 'urn:oasis:names:tc:SAML:2.0';
+
+/** The prefixes that Stile writes. In reading, they stand for the namespace, whatever its prefix. */
+export const NAMESPACES = {
+  saml: `${SAML}:assertion`,
+  samlp: `${SAML}:protocol`,
+  md: `${SAML}:metadata`,
+  mdui: 'urn:oasis:names:tc:SAML:metadata:ui',
+  mdattr: 'urn:oasis:names:tc:SAML:metadata:attribute',
+  shibmd: 'urn:mace:shibboleth:metadata:1.0',
+  ds: 'http://www.w3.org/2000/09/xmldsig#',
+  ec: 'http://www.w3.org/2001/10/xml-exc-c14n#',
+  xenc: 'http://www.w3.org/2001/04/xmlenc#',
+} as const;
+
+export type Name = `${keyof typeof NAMESPACES}:${string}`;
+
+const BY_PREFIX = new Map<string, string>(Object.entries(NAMESPACES));
+
+export function splitName(name: Name): { prefix: string; namespace: string; localName: string } {
+  const [prefix = '', localName = ''] = name.split(':');
+  return { prefix, namespace: BY_PREFIX.get(prefix) ?? '', localName };
+}
+
+export const BINDING = {
+  redirect: `${SAML}:bindings:HTTP-Redirect`,
+  post: `${SAML}:bindings:HTTP-POST`,
+} as const;
+
+export const NAME_ID = {
+  persistent: `${SAML}:nameid-format:persistent`,
+  transient: `${SAML}:nameid-format:transient`,
+  email: 'urn:oasis:names:tc:SAML:1.1:nameid-format:emailAddress',
+  unspecified: 'urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified',
+} as const;
+
+export const BEARER = `${SAML}:cm:bearer`;
+export const URI_NAME_FORMAT = `${SAML}:attrname-format:uri`;
+export const STATUS_PREFIX = `${SAML}:status:`;
