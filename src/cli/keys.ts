@@ -24,6 +24,7 @@ import {
 } from '../platform/keys/stored-keys.ts';
 import { configOf } from './config-option.ts';
 import { withDatabase } from './storage.ts';
+import { printJson, printLines } from './terminal.ts';
 
 const STEPS = ['publish', 'switch', 'retire', 'cancel'] as const;
 type Step = (typeof STEPS)[number];
@@ -59,7 +60,8 @@ export function addKeysCommand(program: Command): void {
 
 async function list({ json }: { json?: boolean }, command: Command): Promise<void> {
   const keys = await withDatabase(configOf(command), storedKeys);
-  console.log(json ? JSON.stringify(keys.map(shown), null, 2) : describe(keys));
+  if (json) printJson(keys.map(shown));
+  else printLines(describe(keys));
 }
 
 function rotate(step: Step, options: { use?: KeyUse[] }, command: Command): Promise<void> {
@@ -119,7 +121,7 @@ async function changeKeys(
   );
   // So that the next step cannot overtake a replica that has yet to see this one.
   await sleep(KEY_REFRESH + SECOND);
-  console.log(describe(keys));
+  printLines(describe(keys));
 }
 
 function shown({ use, state, id, since, certificate }: StoredKey): Record<string, string> {
@@ -134,8 +136,8 @@ function shown({ use, state, id, since, certificate }: StoredKey): Record<string
   };
 }
 
-function describe(keys: StoredKey[]): string {
-  if (keys.length === 0) return 'There are no keys yet. The first start makes them.';
+function describe(keys: StoredKey[]): string[] {
+  if (keys.length === 0) return ['There are no keys yet. The first start makes them.'];
   const day = (time: number): string => new Date(time).toISOString().slice(0, 10);
   const lines = keys.map(
     ({ use, state, id, since, certificate }) =>
@@ -150,5 +152,5 @@ function describe(keys: StoredKey[]): string {
       'Once your peers have read them again and old tokens have expired: stile keys rotate retire',
     );
   }
-  return lines.join('\n');
+  return lines;
 }

@@ -35,8 +35,11 @@ export async function openStorage({ dataDir }: Pick<Config, 'dataDir'>): Promise
       close: () => embedded.close(),
     };
   }
-  if (!/^postgres(ql)?:\/\//.test(databaseUrl)) {
-    throw new Error('DATABASE_URL must look like postgres://user:password@host:5432/database.');
+  if (!isPostgresUrl(databaseUrl)) {
+    throw new Error(
+      'DATABASE_URL must look like postgres://user:password@host:5432/database, ' +
+        'with any of # / ? % in the password percent-encoded.',
+    );
   }
   if (secret === undefined) {
     throw new Error(
@@ -45,6 +48,11 @@ export async function openStorage({ dataDir }: Pick<Config, 'dataDir'>): Promise
     );
   }
   return { databaseUrl, secret, previousSecret, close: () => Promise.resolve() };
+}
+
+function isPostgresUrl(url: string): boolean {
+  // With a socket in the query there is no host, which the URL standard does not allow after a user.
+  return /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@socket/'));
 }
 
 function readSecret(name: string): string | undefined {

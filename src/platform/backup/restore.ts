@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { raw } from 'sql-template-tag';
@@ -48,11 +47,18 @@ export async function restore(target: Target, file: Readable): Promise<void> {
   });
 }
 
+/** Not by readline, which would also end a line at a U+2028 in somebody's name. */
 async function* linesOf(file: Readable): AsyncGenerator<unknown, undefined> {
   try {
     // Whatever fails in the pipeline, its last stream fails with it.
-    const input = pipeline(file, createGunzip(), () => undefined);
-    for await (const line of createInterface({ input })) yield JSON.parse(line);
+    const text = pipeline(file, createGunzip(), () => undefined).setEncoding('utf8');
+    let unfinished = '';
+    for await (const chunk of text) {
+      const lines = (unfinished + String(chunk)).split('\n');
+      unfinished = lines.pop() ?? '';
+      for (const line of lines) yield JSON.parse(line);
+    }
+    if (unfinished) yield JSON.parse(unfinished);
   } catch (error) {
     throw new Error(NOT_A_BACKUP, { cause: error });
   }

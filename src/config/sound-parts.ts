@@ -1,0 +1,41 @@
+import { dirname, resolve } from 'node:path';
+import type { z } from 'zod';
+import { valueAt } from './faults.ts';
+import { withPathsFrom } from './paths.ts';
+import { configSchema, type Config } from './schema.ts';
+import { fillVariables } from './variables.ts';
+import { readYamlFile } from './yaml-file.ts';
+
+export type SoundParts = Pick<Config, 'identityProviders' | 'services' | 'federations' | 'dataDir'>;
+
+/** What is right in a file that has faults, so that `stile check` can look beyond them. */
+export function soundPartsOf(file: string, env: NodeJS.ProcessEnv): SoundParts | undefined {
+  const { data } = fillVariables(readIfPossible(file), env);
+  if (data === undefined) return undefined;
+  const { shape } = configSchema;
+
+  function soundEntries<Entry>(key: string, list: z.ZodType<Entry[]>): Entry[] {
+    const entries = valueAt(data, [key]);
+    if (!Array.isArray(entries)) return [];
+    return entries.flatMap((entry) => list.safeParse([entry]).data ?? []);
+  }
+
+  return withPathsFrom(dirname(resolve(file)), () => {
+    const dataDir = shape.dataDir.safeParse(valueAt(data, ['dataDir'])).data;
+    if (dataDir === undefined) return undefined;
+    return {
+      dataDir,
+      identityProviders: soundEntries('identityProviders', shape.identityProviders),
+      services: soundEntries('services', shape.services),
+      federations: soundEntries('federations', shape.federations),
+    };
+  });
+}
+
+function readIfPossible(file: string): unknown {
+  try {
+    return readYamlFile(file).data;
+  } catch {
+    return undefined;
+  }
+}

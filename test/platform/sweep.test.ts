@@ -1,0 +1,47 @@
+import assert from 'node:assert/strict';
+import { after, test } from 'node:test';
+import { audit } from '../../src/accounts/audit.ts';
+import { DAY, MINUTE } from '../../src/platform/clock.ts';
+import { sql } from '../../src/platform/database.ts';
+import { sweep } from '../../src/platform/sweep.ts';
+import { freshDatabase } from '../support/database.ts';
+
+const { database, close } = await freshDatabase();
+after(close);
+const now = Date.now();
+
+test('expired rows go from any table, however many, and the others stay', async () => {
+  await database.run(sql`CREATE TABLE "New table" (n integer, expires_at timestamptz)`);
+  await database.run(sql`
+    INSERT INTO "New table" SELECT generate_series(3, 12000), ${new Date(now - MINUTE)}::timestamptz
+    UNION ALL VALUES (1, ${new Date(now + MINUTE)}::timestamptz), (2, NULL)`);
+  await sweep(database, now, 365);
+  assert.deepEqual(await database.all(sql`SELECT n FROM "New table" ORDER BY n`), [
+    { n: 1 },
+    { n: 2 },
+  ]);
+});
+
+test('a row that a login has locked is left for the next sweep', async () => {
+  await database.run(sql`INSERT INTO seen_assertions VALUES ('held', ${new Date(now - MINUTE)})`);
+  await database.transaction(async (transaction) => {
+    await transaction.run(sql`SELECT FROM seen_assertions FOR UPDATE`);
+    await sweep(database, now, 365);
+  });
+  assert.equal(await database.run(sql`SELECT FROM seen_assertions`), 1);
+  await sweep(database, now, 365);
+  assert.equal(await database.run(sql`SELECT FROM seen_assertions`), 0);
+});
+
+test('the audit log is kept for its retention and no longer', async () => {
+  for (const days of [29, 31]) {
+    await audit(database, {
+      at: now - days * DAY,
+      event: `${days} days`,
+      actor: 'user',
+      detail: {},
+    });
+  }
+  await sweep(database, now, 30);
+  assert.deepEqual(await database.all(sql`SELECT event FROM audit`), [{ event: '29 days' }]);
+});
