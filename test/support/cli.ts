@@ -4,9 +4,13 @@ import { fileURLToPath } from 'node:url';
 
 const MAIN = fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url));
 
-/** A real `stile` process. */
-export function spawnStile(args: string[], { env = {}, cwd = undefined, input = '' } = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...process.env, ...env } });
+/** A real `stile` process. `command` runs another build of it than the sources. */
+export function spawnStile(
+  args: string[],
+  { env = {}, cwd = undefined, input = '', command = [process.execPath, MAIN] } = {},
+) {
+  const [program, ...before] = command;
+  const child = spawn(program, [...before, ...args], { cwd, env: { ...process.env, ...env } });
   const written = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => (written[name] += text));

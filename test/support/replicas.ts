@@ -2,8 +2,8 @@ import { request } from 'node:http';
 import { spawnStile } from './cli.ts';
 
 /** A real `stile serve` on a free port, once it is ready. */
-export async function startReplica(configFile: string, env: object) {
-  const stile = spawnStile(['--config', configFile, 'serve', '--listen', '127.0.0.1:0'], { env });
+export async function startReplica(configFile: string, options: object) {
+  const stile = spawnStile(['--config', configFile, 'serve', '--listen', '127.0.0.1:0'], options);
   const [ready] = await stile.prints(/^.*"msg":"ready".*\n/m);
   return { ...stile, url: `http://${JSON.parse(ready).listen}` };
 }

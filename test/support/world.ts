@@ -88,10 +88,10 @@ export async function startWorld(options: WorldOptions = {}) {
       world.app = await createApp(config, { databaseUrl, secret, clock, log });
       handler = world.app.handler;
     },
-    async serve({ env = {}, config = {} } = {}) {
+    async serve({ env = {}, config = {}, ...spawning } = {}) {
       const file = join(directory, `replica-${crypto.randomUUID()}.yaml`);
       writeFileSync(file, stringify({ ...settings, ...config }));
-      const replica = await startReplica(file, { ...world.env, ...env });
+      const replica = await startReplica(file, { ...spawning, env: { ...world.env, ...env } });
       replicas.push(replica);
       return replica;
     },
