@@ -4,6 +4,11 @@ import { hashWrittenCode, newWrittenCode } from './codes.ts';
 
 const LIFETIME = 72 * HOUR;
 
+/** Not bound to the account ID: a code moves along when an expected account is merged. */
+function hashOf(code: string): string {
+  return hashWrittenCode('activation', code);
+}
+
 /** Lets its holder set up a first factor. A new code replaces the account's earlier one. */
 export async function issueActivationCode(
   queries: Queries,
@@ -14,7 +19,7 @@ export async function issueActivationCode(
   const expiresAt = now + LIFETIME;
   await queries.run(sql`
     INSERT INTO activation_codes (account_id, code_hash, expires_at)
-    VALUES (${accountId}, ${hashWrittenCode(accountId, code)}, ${new Date(expiresAt)})
+    VALUES (${accountId}, ${hashOf(code)}, ${new Date(expiresAt)})
     ON CONFLICT (account_id)
     DO UPDATE SET code_hash = excluded.code_hash, expires_at = excluded.expires_at`);
   return { code, expiresAt };
@@ -29,7 +34,7 @@ export async function redeemActivationCode(
 ): Promise<boolean> {
   const used = await queries.run(sql`
     DELETE FROM activation_codes
-    WHERE account_id = ${accountId} AND code_hash = ${hashWrittenCode(accountId, typed)}
+    WHERE account_id = ${accountId} AND code_hash = ${hashOf(typed)}
       AND expires_at > ${new Date(now)}`);
   return used === 1;
 }

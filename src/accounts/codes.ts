@@ -11,13 +11,16 @@ export function newWrittenCode(): string {
   return Array.from({ length: 4 }, group).join('-');
 }
 
-/** Blind to case, spaces and dashes, and to O typed for 0 and I or L for 1. */
-export function hashWrittenCode(accountId: string, typed: string): string {
+/**
+ * Blind to case, spaces and dashes, and to O typed for 0 and I or L for 1.
+ * The `owner`, such as an account ID, salts the hash.
+ */
+export function hashWrittenCode(owner: string, typed: string): string {
   const code = typed
     .normalize('NFKC')
     .toUpperCase()
     .replace(/[\s\p{Pd}\p{Cf}]/gu, '')
     .replace(/O/g, '0')
     .replace(/[IL]/g, '1');
-  return hashToken(`${accountId} ${code}`);
+  return hashToken(`${owner} ${code}`);
 }

@@ -11,7 +11,7 @@ import { countryOption } from './help-desk/country-option.ts';
 import { homeNamed, IDP_OPTION } from './help-desk/idp-option.ts';
 import { operationIn } from './help-desk/operator.ts';
 import { withDatabase } from './storage.ts';
-import { counted, printable, printLines } from './terminal.ts';
+import { counted, figure, printable, printLines } from './terminal.ts';
 
 const MOST_MEGABYTES = 400;
 const MOST_ROWS_IN_SILENCE = 10_000;
@@ -56,7 +56,7 @@ async function importPhones(file: string, options: ImportOptions, command: Comma
     const { added, changed, unchanged } = counts;
     const total = counted(added + changed + unchanged, 'number');
     printLines([
-      `Imported ${total}: ${added} for new accounts, ${changed} changed, ${unchanged} unchanged.`,
+      `Imported ${total}: ${figure(added)} for new accounts, ${figure(changed)} changed, ${figure(unchanged)} unchanged.`,
     ]);
   } else {
     printLines(rows.map(({ user, phone }) => `${csvCell(user)},${phone}`));
@@ -90,7 +90,7 @@ function progress(verb: string): Progress {
   return (done, total) => {
     if (total <= MOST_ROWS_IN_SILENCE) return;
     const end = process.stderr.isTTY && done < total ? '\r' : '\n';
-    process.stderr.write(`${verb} ${done.toLocaleString('en')} of ${counted(total, 'row')}${end}`);
+    process.stderr.write(`${verb} ${figure(done)} of ${counted(total, 'row')}${end}`);
   };
 }
 

@@ -23,6 +23,10 @@ export function timeText(time: number): string {
   return new Date(time).toISOString().replace(/\.\d+/, '');
 }
 
+export function figure(number: number): string {
+  return number.toLocaleString('en');
+}
+
 export function counted(number: number, noun: string): string {
-  return `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
+  return `${figure(number)} ${noun}${number === 1 ? '' : 's'}`;
 }

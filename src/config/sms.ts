@@ -36,19 +36,19 @@ const twilio = z.strictObject({
   accountSid: z
     .string()
     .startsWith('AC', 'be an account SID, which starts with AC')
-    .meta({ title: 'text', description: 'The Twilio account.' }),
-  authToken: text.describe('Its auth token.'),
+    .meta({ title: 'text', description: 'Twilio: the account.' }),
+  authToken: text.describe('Twilio: its auth token.'),
   from: sender.describe(
-    'A number, a short code, a sender name, or the SID of a messaging service.',
+    'Twilio: a number, a short code, a name, or the SID of a messaging service.',
   ),
-  apiUrl: endpoint.optional().describe('In place of `https://api.twilio.com`.'),
-  timeoutSeconds: numberFrom(0.01, 120).default(10).describe('How long a user waits for Twilio.'),
+  apiUrl: endpoint.optional().describe('Twilio: in place of `https://api.twilio.com`.'),
+  timeoutSeconds: numberFrom(0.01, 120).default(10).describe('Twilio: how long to wait for it.'),
   ...limits,
 });
 
 const outbox = z.strictObject({
   provider: z.literal('outbox').describe('For trials: sends nothing.'),
-  file: fileToMake.describe('Where the outbox appends a line `{"to", "body"}` for each message.'),
+  file: fileToMake.describe('Outbox: gets a line `{"to", "body"}` for each message.'),
   ...limits,
 });
 

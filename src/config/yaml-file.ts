@@ -37,20 +37,26 @@ export function readYamlFile(file: string): YamlFile {
   const faults = new Map<number, string>();
   for (const { offset, message } of syntaxFaults(document)) {
     const line = lineAt(offset);
-    const hint = /[[{].*[^"']\$\{/.test(text.split('\n')[line - 1] ?? '')
-      ? '; inside [ ] or { }, a variable needs quotes: "${NAME}"'
-      : '';
+    const hint = hintFor(text.split('\n')[line - 1] ?? '');
     if (!faults.has(line)) faults.set(line, `line ${line}: ${message}${hint}`);
   }
   if (faults.size > 0) throw new ConfigError(file, [...faults.values()]);
 
   return {
-    data: document.toJS(),
+    data: dataOf(document, file),
     lineOf(path) {
       const offset = offsetOf(document.contents, path);
       return offset === undefined ? undefined : lineAt(offset);
     },
   };
+}
+
+function dataOf(document: Document, file: string): unknown {
+  try {
+    return document.toJS({ maxAliasCount: 10_000 }) ?? {};
+  } catch (error) {
+    throw new ConfigError(file, [`an alias or a merge (<<) is wrong: ${messageOf(error)}`]);
+  }
 }
 
 function readText(file: string): string {
@@ -99,6 +105,13 @@ function explainSyntax(code: string, message: string): string {
   if (code === 'DUPLICATE_KEY') return 'this key is given twice';
   // What follows a colon quotes the file, and may be a secret.
   return `not valid YAML (${message.replace(/: .*/s, '')})`;
+}
+
+function hintFor(line: string): string {
+  if (line.includes('\u00a0')) return '; the line has a no-break space where a plain one belongs';
+  if (/[[{].*[^"']\$\{/.test(line))
+    return '; inside [ ] or { }, a variable needs quotes: "${NAME}"';
+  return '';
 }
 
 function offsetOf(node: unknown, [step, ...rest]: Path): number | undefined {

@@ -20,6 +20,7 @@ export function readPhoneList(
 ): { rows: Row[]; faults: RowFault[] } {
   if (isWorkbook(bytes)) throw new Error('it is a workbook; save it as CSV');
   const { text, unicode } = decodeText(bytes, encoding);
+  if (text.trim() === '') throw new Error('it is empty');
   const { rows, faults } = readTable(text);
   const lettersKnown = unicode || encoding !== undefined;
   const byUser = new Map<string, Row>();

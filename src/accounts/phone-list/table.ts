@@ -45,9 +45,8 @@ export function readTable(text: string): { rows: Row[]; faults: RowFault[] } {
     if (cells.every(isBlank) || (columnName(user) === 'user' && columnName(phone) === 'phone'))
       return null;
 
-    const cause = misshapen(cells, columns.length);
-    if (cause === undefined) rows.push({ line, user, phone });
-    else faults.push({ line, cause });
+    if (cells.slice(columns.length).every(isBlank)) rows.push({ line, user, phone });
+    else faults.push({ line, cause: 'the row has more cells than the header' });
     if (rows.length + faults.length > MOST_ROWS) {
       throw new Error(
         `it has more than ${MOST_ROWS.toLocaleString('en')} rows, which is the limit; split it`,
@@ -60,18 +59,10 @@ export function readTable(text: string): { rows: Row[]; faults: RowFault[] } {
     parse(table, { ...LENIENT, delimiter, on_record: take });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    faults.push({ line: nextLine, cause: `${OPEN_QUOTE}; no later line could be read` });
+    const cause = 'a quotation mark is not closed at the end of its cell; no later line was read';
+    faults.push({ line: nextLine, cause });
   }
   return { rows, faults };
-}
-
-const OPEN_QUOTE = 'a quotation mark is not closed at the end of its cell';
-
-function misshapen(cells: string[], width: number): string | undefined {
-  // Such a cell has swallowed the rows below it.
-  if (cells.some((cell) => cell.startsWith('"') && cell.includes('\n'))) return OPEN_QUOTE;
-  if (!cells.slice(width).every(isBlank)) return 'the row has more cells than the header';
-  return undefined;
 }
 
 function findHeader(text: string): Header {
