@@ -14,7 +14,9 @@ const NEED_DEBIAN_PACKAGES = ['browser', 'interop'];
 const options = process.argv.slice(2).filter((argument) => argument.startsWith('--'));
 const paths = process.argv.slice(2).filter((argument) => !argument.startsWith('--'));
 const files =
-  paths.length > 0 ? paths.flatMap(testsAt) : testsAt(import.meta.dirname, NEED_DEBIAN_PACKAGES);
+  paths.length > 0
+    ? paths.flatMap((path) => testsAt(path))
+    : testsAt(import.meta.dirname, NEED_DEBIAN_PACKAGES);
 
 const interrupted = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interrupted.abort());
