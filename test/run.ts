@@ -60,7 +60,7 @@ async function runTests({ url, secret }) {
       '--test',
       `--test-concurrency=${Math.min(availableParallelism(), 4)}`,
       `--test-timeout=${5 * MINUTE}`,
-      '--test-force-exit',
+      `--import=${import.meta.resolve('./support/leak-guard.ts')}`,
       '--test-reporter=spec',
       '--test-reporter-destination=stdout',
       `--test-reporter=${import.meta.resolve('./support/count-reporter.ts')}`,
