@@ -30,5 +30,5 @@ CREATE TABLE audit (
   detail json NOT NULL
 );
 CREATE INDEX ON audit (at);
-CREATE INDEX ON audit (account_id);
+CREATE INDEX ON audit (account_id, at);
 CREATE INDEX ON audit (reference);

@@ -32,17 +32,21 @@ CREATE TABLE activation_codes (
 );
 
 CREATE TABLE sms_codes (
+  id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   account_id text NOT NULL REFERENCES accounts ON DELETE CASCADE,
   browser text NOT NULL,
   purpose text NOT NULL,
   phone text NOT NULL,
   code_hash text NOT NULL,
-  expires_at timestamptz NOT NULL,
-  PRIMARY KEY (account_id, browser, purpose)
+  expires_at timestamptz NOT NULL
 );
+CREATE INDEX ON sms_codes (account_id);
 
 -- Each message sent, for as long as it counts against a limit. Deleting an account frees no quota.
 CREATE TABLE sms_sends (
+  id text PRIMARY KEY,
+  -- 'code' or 'notice'.
+  kind text NOT NULL,
   account_id text NOT NULL,
   phone_hash text NOT NULL,
   expires_at timestamptz NOT NULL

@@ -47,6 +47,14 @@ CREATE TABLE logins (
   expires_at timestamptz NOT NULL
 );
 
+-- What a login keeps from one step-up page to the next: a TOTP secret, a challenge, recovery codes.
+CREATE TABLE login_secrets (
+  login_id text NOT NULL REFERENCES logins ON DELETE CASCADE,
+  purpose text NOT NULL,
+  sealed text NOT NULL,
+  PRIMARY KEY (login_id, purpose)
+);
+
 CREATE TABLE handoffs (
   ticket_hash text PRIMARY KEY,
   parcel json NOT NULL,

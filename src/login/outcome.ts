@@ -50,4 +50,6 @@ export interface ServiceSide {
   reply(res: Response, request: LoginRequest, outcome: Outcome): Promise<void> | void;
   /** Tells a service, by back channel, that its session ended. Resolves to whether it was told. */
   tellOfLogout?(participant: Participant): Promise<boolean>;
+  /** Ends whatever an account's services hold that outlives its sessions. */
+  revokeAll?(accountId: string): Promise<void>;
 }

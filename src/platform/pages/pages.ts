@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ejs from 'ejs';
 import type { Response, Router } from 'express';
@@ -59,7 +59,7 @@ export function createPages(baseUrl: string, branding: Branding, browsers: Brows
       branding,
       language,
       /** A view sets `page.title`, and may add to `page.scripts`, for the layout. */
-      page: { title: '', scripts: [] },
+      page: { name: basename(view), title: '', scripts: [] },
       reference: currentReference(),
       t: catalogue.translator(language),
       named: (names: Localised) => inLanguage(names, language),

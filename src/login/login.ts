@@ -1,0 +1,46 @@
+import type { Level } from './levels.ts';
+import type { LoginRequest } from './login-request.ts';
+import type { Proof } from './session.ts';
+
+/** A request that waits for its outcome. */
+export interface Login {
+  id: string;
+  /** The browser that began it, and the only one that can go on with it. */
+  browser: string;
+  request: LoginRequest;
+  arrivedAt: number;
+  progress: Progress;
+  /** A login that a session answers at once is never stored. */
+  stored: boolean;
+}
+
+/** Leave to enrol an account's first factor. */
+export interface Gate {
+  openedAt: number;
+  by: 'sms' | 'activation-code' | 'home-mfa';
+}
+
+/** What has happened in a login. Routes add facts here; the next step draws the conclusions. */
+export interface Progress {
+  /** A `homeKey`. */
+  chosenHome?: string;
+  /** The level that home was asked for, once it has answered. */
+  askedHomeFor?: Level;
+  answeredForced?: boolean;
+  classRefused?: boolean;
+  homeFailed?: boolean;
+  /** The session whose second factor this login waits for. */
+  sessionId?: string;
+  gate?: Gate;
+  /** Just given, and not yet in the session. */
+  proof?: Proof;
+  /** A new factor is offered, after a recovery code, or was added or declined. */
+  newFactor?: 'offered' | 'settled';
+  recoveryCodesUnread?: boolean;
+  /** The user went back to the service from the page that says that MFA is impossible. */
+  gaveUp?: boolean;
+  cancelled?: boolean;
+}
+
+export const loginPath = (id: string): string => `/login/${id}`;
+export const stepUpPath = (id: string): string => `/step-up/${id}`;

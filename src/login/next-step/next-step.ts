@@ -1,0 +1,81 @@
+import { homeKey, type HomeOrganisation } from '../home-organisation.ts';
+import { meets } from '../levels.ts';
+import type { Session } from '../session.ts';
+import { demandOf, type Demand } from './demand.ts';
+import { firstFactorStep, furtherFactorStep, wantsNewFactor } from './factor-step.ts';
+import { isForced, isFreshEnough, notBefore } from './freshness.ts';
+import { findHomeStep, goHomeStep, homeHasAChance } from './home-step.ts';
+import type { Situation } from './situation.ts';
+import { standingOf, trueAnswer } from './standing.ts';
+import { refuse, type Step } from './step.ts';
+
+/** The one decision. Nothing else says that a login is finished, or with what. */
+export function nextStep(situation: Situation): Step {
+  const demand = demandOf(situation.request, situation.classes);
+  if (!demand) return refuse('unmet', 'Stile knows no class that meets the request');
+  return endedStep(situation) ?? personStep(situation, demand);
+}
+
+function endedStep({ request, progress, session }: Situation): Step | undefined {
+  if (request.proxyCount === 0) return refuse('proxying-forbidden', 'the service allows no proxy');
+  if (progress.cancelled) return refuse('cancelled', 'the user cancelled');
+  if (progress.homeFailed) {
+    return refuse(request.passive ? 'needs-interaction' : 'failed-at-home', 'home sent an error');
+  }
+  if (progress.sessionId !== undefined && progress.sessionId !== session?.id) {
+    return refuse('session-ended', 'the session ended while its second factor was awaited');
+  }
+  return undefined;
+}
+
+/** First the right person must have logged in at home, recently enough. */
+function personStep(situation: Situation, demand: Demand): Step {
+  const { request, progress, session, homes } = situation;
+  const { target } = demand;
+
+  const home = session && homes.find(session.homeLogin.home);
+  if (!session || !home || (progress.chosenHome ?? homeKey(home)) !== homeKey(home)) {
+    const reason = 'the user has not logged in at home';
+    return findHomeStep(situation, { target, forced: isForced(request), reason });
+  }
+  if (!situation.rightPerson) {
+    const reason = 'the service asks for another person';
+    if (progress.answeredForced) return refuse('wrong-subject', reason);
+    return findHomeStep(situation, { target, forced: true, reason });
+  }
+  if (!isFreshEnough(session.homeLogin, situation)) {
+    const reason = 'the login at home is older than the service allows';
+    if (progress.answeredForced) return refuse('not-fresh', reason);
+    return goHomeStep(situation, home, { target, forced: true, reason });
+  }
+  return levelStep(situation, demand, session, home);
+}
+
+/** Then the level must be reached: at home if it can be, else here. */
+function levelStep(
+  situation: Situation,
+  demand: Demand,
+  session: Session,
+  home: HomeOrganisation,
+): Step {
+  const { request, progress, means, now } = situation;
+  const { target } = demand;
+  if (progress.recoveryCodesUnread) {
+    return { kind: 'show-recovery-codes', reason: 'a first factor was enrolled' };
+  }
+
+  const standing = standingOf(session, now, notBefore(situation));
+  const answer = trueAnswer(standing, demand);
+  const errandDone = !request.errand || standing.provedRecently;
+  if (answer && errandDone && !wantsNewFactor(situation, standing)) return answer;
+
+  const homeCanHelp = !meets(standing.level, target) && !(request.errand && means.factorLevel);
+  if (homeCanHelp && homeHasAChance(situation, session, home, target)) {
+    const reason = `home gets the first chance at the level ${target}`;
+    return goHomeStep(situation, home, { target, forced: false, reason });
+  }
+  if (request.passive) return refuse('needs-interaction', 'a second factor is needed');
+  return means.factorLevel
+    ? furtherFactorStep(situation, standing, demand)
+    : firstFactorStep(situation, standing, demand, home);
+}

@@ -1,0 +1,25 @@
+import type { HomeChoice } from '../homes.ts';
+import type { KnownClasses, Level } from '../levels.ts';
+import type { Login } from '../login.ts';
+import type { Session } from '../session.ts';
+
+/** How the session's account can prove a second factor, or come by one. */
+export interface Means {
+  /** The level of its strongest factor, if it has any. */
+  factorLevel?: Level;
+  canBeTexted: boolean;
+  hasActivationCode: boolean;
+}
+
+export const NO_MEANS: Means = { canBeTexted: false, hasActivationCode: false };
+
+/** Everything that the next step depends on. */
+export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progress'> {
+  now: number;
+  classes: KnownClasses;
+  homes: HomeChoice;
+  session: Session | undefined;
+  /** False if the request names a subject that is not the session's. */
+  rightPerson: boolean;
+  means: Means;
+}

@@ -1,0 +1,30 @@
+import type { HomeOrganisation, Trip } from '../home-organisation.ts';
+import type { Level } from '../levels.ts';
+import type { Gate } from '../login.ts';
+import type { Answer, Refusal } from '../outcome.ts';
+
+type Action =
+  | { kind: 'choose-home' }
+  | {
+      kind: 'go-home';
+      home: HomeOrganisation;
+      ask: Pick<Trip, 'classes' | 'chanceFor' | 'forced' | 'passive'>;
+    }
+  | { kind: 'challenge'; level: Level }
+  /** Open the gate to a first factor. An activation code always does. */
+  | { kind: 'unlock'; bySms: boolean }
+  | { kind: 'impossible'; fallsBack: boolean }
+  /** Only a first factor comes through a gate. */
+  | { kind: 'enrol'; level: Level; gate?: Gate; optional: boolean }
+  | { kind: 'show-recovery-codes' }
+  | Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'>
+  | { kind: 'refuse'; refusal: Refusal };
+
+/** The reason is for the audit log and `stile explain`. */
+export type Step = Action & { reason: string };
+
+export type StepOf<Kind extends Step['kind']> = Step & { kind: Kind };
+
+export function refuse(refusal: Refusal, reason: string): Step {
+  return { kind: 'refuse', refusal, reason };
+}

@@ -1,0 +1,89 @@
+import type { Request, RequestHandler, Response } from 'express';
+import { meets, MFA } from '../../login/levels.ts';
+import type { LoginRequest } from '../../login/login-request.ts';
+import { standingOf } from '../../login/next-step/standing.ts';
+import type { ServiceSide } from '../../login/outcome.ts';
+import type { Pipeline } from '../../login/pipeline.ts';
+import type { Session } from '../../login/session.ts';
+import { redirect } from '../../platform/redirect.ts';
+import type { StepUpParts } from '../parts.ts';
+
+export const ACCOUNT = '/account';
+
+export interface AccountParts extends StepUpParts {
+  pipeline: Pipeline;
+}
+
+/** A request to the account page by a session that may make it. */
+export interface Visit {
+  req: Request;
+  res: Response;
+  session: Session;
+  show(view: string, data?: object): void;
+  /** Back to the overview, which says what was done. */
+  done(event: string): void;
+}
+
+export type AccountHandler = (visit: Visit) => Promise<void> | void;
+
+/** Looking needs MFA. Changing needs one of the account's own factors, proved just now. */
+export type Need = 'mfa' | 'fresh-factor';
+
+/** Sends a session that falls short through a login, and back. What it posted is not acted on. */
+export function guarded(parts: AccountParts, need: Need, handle: AccountHandler): RequestHandler {
+  const { baseUrl, clock, pages, sessions } = parts;
+  return async (req, res) => {
+    const session = await sessions.current(res);
+    const standing = session && standingOf(session, clock());
+    const allowed =
+      standing && (need === 'mfa' ? meets(standing.level, 'mfa') : standing.provedRecently);
+    if (!session || !allowed) {
+      const back = req.method === 'GET' ? req.path : `${ACCOUNT}?done=nothing`;
+      await logIn(parts, res, back, need === 'mfa' ? undefined : 'prove-factor');
+      return;
+    }
+    await handle({
+      req,
+      res,
+      session,
+      show: (view, data) => pages.show(res, `account/${view}`, { url: baseUrl + ACCOUNT, ...data }),
+      done: (event) => redirect(res, `${baseUrl}${ACCOUNT}?done=${event}`),
+    });
+  };
+}
+
+/** The account page is a service like any other. */
+export function logIn(
+  { pipeline, pages }: AccountParts,
+  res: Response,
+  returnPath: string,
+  errand: LoginRequest['errand'],
+): Promise<void> {
+  return pipeline.begin(res, {
+    service: {
+      protocol: 'account',
+      id: 'account',
+      name: 'account',
+      displayName: { en: pages.words(res)('account.service') },
+      require: 'mfa',
+      release: [],
+      pairwise: false,
+    },
+    classes: [MFA],
+    comparison: 'exact',
+    essential: true,
+    forced: false,
+    passive: false,
+    homeHints: [],
+    languages: [],
+    errand,
+    reply: returnPath,
+  });
+}
+
+export function accountReply({ baseUrl, pages }: AccountParts): ServiceSide['reply'] {
+  return (res, { reply }, outcome) => {
+    if (outcome.kind === 'answer') redirect(res, baseUrl + reply);
+    else pages.show(res, 'account/account-refused', { url: baseUrl + ACCOUNT, ...outcome });
+  };
+}

@@ -1,0 +1,64 @@
+import type { Queries } from '../../platform/database.ts';
+import { typed } from '../../platform/forms.ts';
+import { Problem } from '../../platform/problem.ts';
+import { factorsOf, removeFactor, renameFactor, type Factor } from '../factors/factor-store.ts';
+import { renewRecoveryCodes } from '../factors/recovery-codes.ts';
+import { isFault, type Fault } from '../fault.ts';
+import type { AccountParts, Visit } from './access.ts';
+import { change } from './change.ts';
+
+const LONGEST_NAME = 60;
+
+/** The factor that the address names, looked for among the account's own. */
+async function namedFactor(
+  queries: Queries,
+  { req, session }: Visit,
+): Promise<{ factor: Factor; isLast: boolean }> {
+  const factors = await factorsOf(queries, session.accountId);
+  const factor = factors.find(({ id }) => id === req.params.factor);
+  if (!factor) throw new Problem('not-found', 'the account has no such factor');
+  return { factor, isLast: factors.length === 1 };
+}
+
+export async function showRename(parts: AccountParts, visit: Visit, fault?: Fault): Promise<void> {
+  const { factor } = await namedFactor(parts.database, visit);
+  const name = fault ? typed(visit.req, 'name') : factor.name;
+  visit.show('rename-factor', { id: factor.id, name, longest: LONGEST_NAME, ...fault });
+}
+
+export async function rename(parts: AccountParts, visit: Visit): Promise<void> {
+  const name = typed(visit.req, 'name');
+  const made = await change(parts, visit, 'factor-renamed', async (transaction) => {
+    const { factor } = await namedFactor(transaction, visit);
+    if (!name || name.length > LONGEST_NAME || /\p{Cc}/u.test(name)) return { fault: 'bad-name' };
+    await renameFactor(transaction, factor.id, name);
+    return { detail: { kind: factor.kind, name, formerly: factor.name } };
+  });
+  if (isFault(made)) await showRename(parts, visit, made);
+  else visit.done('factor-renamed');
+}
+
+export async function showRemove(parts: AccountParts, visit: Visit): Promise<void> {
+  const { factor, isLast } = await namedFactor(parts.database, visit);
+  const { id, name } = factor;
+  visit.show('remove-factor', { id, name, fault: isLast ? 'last-factor' : undefined });
+}
+
+export async function remove(parts: AccountParts, visit: Visit): Promise<void> {
+  const made = await change(parts, visit, 'factor-removed', async (transaction) => {
+    const { factor, isLast } = await namedFactor(transaction, visit);
+    if (isLast) return { fault: 'last-factor' };
+    await removeFactor(transaction, factor.id);
+    return { detail: { kind: factor.kind, name: factor.name } };
+  });
+  if (isFault(made)) await showRemove(parts, visit);
+  else visit.done('factor-removed');
+}
+
+export async function renewCodes(parts: AccountParts, visit: Visit): Promise<void> {
+  const made = await change(parts, visit, 'recovery-codes-renewed', async (transaction) => ({
+    codes: await renewRecoveryCodes(transaction, visit.session.accountId),
+    detail: {},
+  }));
+  visit.show('new-codes', made);
+}

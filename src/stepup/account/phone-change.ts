@@ -1,0 +1,51 @@
+import { possiblePhone } from '../../accounts/phone-number.ts';
+import { typed } from '../../platform/forms.ts';
+import { Problem } from '../../platform/problem.ts';
+import { redirect } from '../../platform/redirect.ts';
+import { isFault, type Fault } from '../fault.ts';
+import { setPhone } from '../sms/phones.ts';
+import { redeemSmsCode, sendSmsCode, textedPhone, type CodeHolder } from '../sms/sms-codes.ts';
+import { ACCOUNT, type AccountParts, type Visit } from './access.ts';
+import { change } from './change.ts';
+
+function holderOf({ browsers }: AccountParts, { res, session }: Visit): CodeHolder {
+  const browser = browsers.recogniseOrMark(res);
+  return { accountId: session.accountId, browser, purpose: 'new-phone' };
+}
+
+export function showPhoneForm({ texts }: AccountParts, visit: Visit, fault?: Fault): void {
+  if (!texts.enabled) throw new Problem('not-found', 'no SMS provider is configured');
+  visit.show('change-phone', { phone: typed(visit.req, 'phone'), ...fault });
+}
+
+export async function textNewPhone(parts: AccountParts, visit: Visit): Promise<void> {
+  const phone = possiblePhone(typed(visit.req, 'phone'));
+  const fault: Fault | undefined = phone
+    ? await sendSmsCode(parts, visit.res, holderOf(parts, visit), phone)
+    : { fault: 'bad-phone' };
+  if (!fault) redirect(visit.res, `${parts.baseUrl}${ACCOUNT}/phone/confirm`);
+  else if (fault.fault === 'sms-timed-out') await showConfirmation(parts, visit, fault);
+  else showPhoneForm(parts, visit, fault);
+}
+
+export async function showConfirmation(
+  parts: AccountParts,
+  visit: Visit,
+  fault?: Fault,
+): Promise<void> {
+  const phone = await textedPhone(parts.database, holderOf(parts, visit), parts.clock());
+  if (phone) visit.show('confirm-phone', { phone, ...fault });
+  else showPhoneForm(parts, visit, fault);
+}
+
+export async function confirmPhone(parts: AccountParts, visit: Visit): Promise<void> {
+  const made = await change(parts, visit, 'phone-set', async (transaction) => {
+    const code = typed(visit.req, 'code');
+    const used = await redeemSmsCode(parts, transaction, holderOf(parts, visit), code);
+    if (isFault(used)) return used;
+    await setPhone(transaction, visit.session.accountId, used.phone);
+    return { detail: {} };
+  });
+  if (isFault(made)) await showConfirmation(parts, visit, made);
+  else visit.done('phone-set');
+}

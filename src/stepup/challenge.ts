@@ -1,0 +1,75 @@
+import { Router } from 'express';
+import { meets } from '../login/levels.ts';
+import type { Progress } from '../login/login.ts';
+import type { Queries } from '../platform/database.ts';
+import { typed } from '../platform/forms.ts';
+import { attempt } from './attempt.ts';
+import { ceremonyOf } from './ceremony.ts';
+import type { FactorKind } from './factors/factor-kind.ts';
+import { factorsOf, recordUse } from './factors/factor-store.ts';
+import { isFault, type Fault } from './fault.ts';
+import type { StepUpParts } from './parts.ts';
+import { currentBlock, throttled } from './throttle.ts';
+import { atStep, STEP_UP, type Waiting } from './waiting.ts';
+
+/** Asks for one of the account's factors: of the kind wanted, or else the last used. */
+export async function showChallenge(
+  parts: StepUpParts,
+  waiting: Waiting<'challenge'>,
+  wanted?: FactorKind,
+  fault?: Fault,
+): Promise<void> {
+  const { database, clock } = parts;
+  const { accountId } = waiting.session;
+  const factors = await factorsOf(database, accountId);
+  const usable = factors
+    .filter(({ level }) => meets(level, waiting.step.level))
+    .flatMap((factor) => parts.kinds.filter(({ name }) => name === factor.kind));
+  const kind = usable.find((candidate) => candidate === wanted) ?? usable[0];
+  if (!kind) {
+    waiting.handBack();
+    return;
+  }
+  waiting.show(`challenge-${kind.name}`, {
+    ...(await kind.beginChallenge(ceremonyOf(parts, database, waiting, kind, factors))),
+    ...(fault ?? (kind.guessable && (await currentBlock(database, accountId, clock())))),
+    others: [...new Set(usable)].filter((other) => other !== kind).map(({ name }) => name),
+  });
+}
+
+export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
+  const path = `${STEP_UP}/${kind.name}`;
+
+  async function prove(waiting: Waiting<'challenge'>, queries: Queries): Promise<Progress | Fault> {
+    const factors = await factorsOf(queries, waiting.session.accountId);
+    const ceremony = ceremonyOf(parts, queries, waiting, kind, factors);
+    const use = await kind.verifyChallenge(ceremony, typed(waiting.req, kind.field));
+    if (isFault(use)) return use;
+
+    const { factor, counter, level } = use;
+    const at = ceremony.now;
+    if (!(await recordUse(queries, factor.id, counter, at))) return { fault: 'code-used' };
+    await ceremony.close();
+    return { proof: { kind: kind.name, factorId: factor.id, method: kind.method, level, at } };
+  }
+
+  async function answered(waiting: Waiting<'challenge'>): Promise<void> {
+    await attempt(parts, waiting, {
+      factor: kind.name,
+      check: (transaction, now) =>
+        kind.guessable
+          ? throttled(transaction, waiting.session.accountId, now, () =>
+              prove(waiting, transaction),
+            )
+          : prove(waiting, transaction),
+      showAgain: (fault) => showChallenge(parts, waiting, kind, fault),
+    });
+  }
+
+  return Router()
+    .get(
+      path,
+      atStep(parts, ['challenge'], (waiting) => showChallenge(parts, waiting, kind)),
+    )
+    .post(path, ...parts.browsers.ownForm, atStep(parts, ['challenge'], answered));
+}

@@ -1,0 +1,88 @@
+import { Router } from 'express';
+import { audit } from '../accounts/audit.ts';
+import { meets } from '../login/levels.ts';
+import type { Progress } from '../login/login.ts';
+import type { Queries } from '../platform/database.ts';
+import { typed } from '../platform/forms.ts';
+import { randomToken } from '../platform/tokens.ts';
+import { attempt } from './attempt.ts';
+import { ceremonyOf } from './ceremony.ts';
+import type { FactorKind } from './factors/factor-kind.ts';
+import { addFactor, factorsOf, type Factor } from './factors/factor-store.ts';
+import { isFault, type Fault } from './fault.ts';
+import { issueFirstCodes } from './first-codes.ts';
+import type { StepUpParts } from './parts.ts';
+import { notify } from './sms/notices.ts';
+import { atStep, STEP_UP, type Waiting } from './waiting.ts';
+
+export function showChoice({ kinds }: StepUpParts, waiting: Waiting<'enrol'>): void {
+  const offered = kinds.filter(({ reaches }) => meets(reaches, waiting.step.level));
+  waiting.show('choose-factor', { kinds: offered.map(({ name }) => name) });
+}
+
+export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
+  const { database, pages, browsers } = parts;
+  const path = `${STEP_UP}/${kind.name}/new`;
+
+  async function show(waiting: Waiting<'enrol'>, fault?: Fault): Promise<void> {
+    const factors = await factorsOf(database, waiting.session.accountId);
+    const shown = await kind.beginEnrolment(ceremonyOf(parts, database, waiting, kind, factors));
+    waiting.show(`enrol-${kind.name}`, { ...shown, ...fault });
+  }
+
+  async function confirm(waiting: Waiting<'enrol'>, queries: Queries): Promise<Progress | Fault> {
+    const { req, res, login, session, step } = waiting;
+    const { accountId } = session;
+    const factors = await factorsOf(queries, accountId);
+    // Another browser was faster, and its factor has shut the gate.
+    if (step.gate && factors.length > 0) return {};
+
+    const ceremony = ceremonyOf(parts, queries, waiting, kind, factors);
+    const key = await kind.verifyEnrolment(ceremony, typed(req, kind.field));
+    if (isFault(key)) return key;
+    await ceremony.close();
+
+    const at = ceremony.now;
+    const id = randomToken();
+    const name = freeName(pages.words(res)(`factor.${kind.name}`), factors);
+    const factor = { ...key, id, kind: kind.name, name, createdAt: at, lastUsedAt: at };
+    await addFactor(queries, accountId, factor);
+    const detail = { kind: kind.name, name, allowedBy: step.gate?.by ?? 'own-factor' };
+    await audit(queries, { at, event: 'factor-added', actor: 'user', accountId, detail });
+    return {
+      ...(step.gate && (await issueFirstCodes(parts, queries, login.id, accountId))),
+      proof: { kind: kind.name, factorId: id, method: kind.method, level: key.level, at },
+      newFactor: 'settled',
+      gate: undefined,
+    };
+  }
+
+  async function answered(waiting: Waiting<'enrol'>): Promise<void> {
+    const news = await attempt(parts, waiting, {
+      factor: `new-${kind.name}`,
+      check: (transaction) => confirm(waiting, transaction),
+      showAgain: (fault) => show(waiting, fault),
+    });
+    // Whoever has just read a code off the phone needs no notice on it.
+    if (news?.proof && waiting.step.gate?.by !== 'sms') {
+      await notify(parts, waiting.res, waiting.session.accountId, 'factor-added');
+    }
+  }
+
+  const ifOffered = (handle: typeof answered): ReturnType<typeof atStep> =>
+    atStep(parts, ['enrol'], async (waiting) => {
+      if (meets(kind.reaches, waiting.step.level)) await handle(waiting);
+      else waiting.handBack();
+    });
+
+  return Router()
+    .get(path, ifOffered(show))
+    .post(path, ...browsers.ownForm, ifOffered(answered));
+}
+
+/** "Passkey", then "Passkey 2". */
+function freeName(plain: string, factors: Factor[], number = 1): string {
+  const name = number === 1 ? plain : `${plain} ${number}`;
+  const taken = factors.some((factor) => factor.name === name);
+  return taken ? freeName(plain, factors, number + 1) : name;
+}

@@ -1,0 +1,71 @@
+import type { Level } from '../../login/levels.ts';
+import { sql, type Queries } from '../../platform/database.ts';
+
+/** What a kind of factor needs to check it later. */
+export interface FactorKey {
+  /** The highest level that it can prove. */
+  level: Level;
+  sealedSecret: string | null;
+  credential: { id: string; publicKey: string; transports: string[] } | null;
+  /** The last TOTP step, or a signature counter. */
+  counter: number;
+}
+
+export interface Factor extends FactorKey {
+  id: string;
+  kind: string;
+  name: string;
+  createdAt: number;
+  lastUsedAt: number;
+}
+
+/** The last used first. */
+export function factorsOf(queries: Queries, accountId: string): Promise<Factor[]> {
+  return queries.all<Factor>(sql`
+    SELECT id, kind, name, level, sealed_secret AS "sealedSecret", credential, counter,
+           created_at AS "createdAt", last_used_at AS "lastUsedAt"
+    FROM factors WHERE account_id = ${accountId} ORDER BY last_used_at DESC, id`);
+}
+
+/** Also shuts the gate: whatever could have opened it is void from now on. */
+export async function addFactor(
+  queries: Queries,
+  accountId: string,
+  factor: Factor,
+): Promise<void> {
+  await queries.run(sql`
+    WITH marked AS (UPDATE accounts SET had_factor = true WHERE id = ${accountId}),
+         no_activation AS (DELETE FROM activation_codes WHERE account_id = ${accountId}),
+         no_sms AS (DELETE FROM sms_codes WHERE account_id = ${accountId} AND purpose = 'gate')
+    INSERT INTO factors (id, account_id, kind, name, level, sealed_secret, credential, counter,
+                         created_at, last_used_at)
+    VALUES (${factor.id}, ${accountId}, ${factor.kind}, ${factor.name}, ${factor.level},
+            ${factor.sealedSecret}, ${factor.credential}, ${factor.counter},
+            ${new Date(factor.createdAt)}, ${new Date(factor.lastUsedAt)})`);
+}
+
+/** False unless the counter rises. An authenticator that keeps none says 0 every time. */
+export async function recordUse(
+  queries: Queries,
+  factorId: string,
+  counter: number,
+  now: number,
+): Promise<boolean> {
+  const recorded = await queries.run(sql`
+    UPDATE factors SET counter = ${counter}, last_used_at = ${new Date(now)}
+    WHERE id = ${factorId} AND (counter < ${counter} OR (counter = 0 AND ${counter === 0}))`);
+  return recorded === 1;
+}
+
+export async function renameFactor(
+  queries: Queries,
+  factorId: string,
+  name: string,
+): Promise<void> {
+  await queries.run(sql`UPDATE factors SET name = ${name} WHERE id = ${factorId}`);
+}
+
+/** Its proofs go with it, and so the MFA of the sessions that rested on it. */
+export async function removeFactor(queries: Queries, factorId: string): Promise<void> {
+  await queries.run(sql`DELETE FROM factors WHERE id = ${factorId}`);
+}

@@ -1,0 +1,146 @@
+import { meets, type Level } from '../../login/levels.ts';
+import { MINUTE } from '../../platform/clock.ts';
+import type { Log } from '../../platform/log.ts';
+import { messageOf } from '../../platform/problem.ts';
+import type { Fault } from '../fault.ts';
+import type { Ceremony, FactorKind, FactorUse } from './factor-kind.ts';
+import type { FactorKey } from './factor-store.ts';
+import { readAuthentication, readRegistration } from './passkey-answers.ts';
+
+/** EdDSA, ES256 and RS256. */
+const ALGORITHMS = [-8, -7, -257];
+const TIMEOUT = 5 * MINUTE;
+
+/** Loaded at first use, which keeps it out of the time to start. */
+const webAuthn = (): Promise<typeof import('@simplewebauthn/server')> =>
+  import('@simplewebauthn/server');
+
+const levelOf = (userVerified: boolean): Level => (userVerified ? 'phishing-resistant' : 'mfa');
+
+/** A passkey or security key. With user verification it is phishing-resistant. */
+export function createPasskey(baseUrl: string, rpName: string, log: Log): FactorKind {
+  const { hostname: rpID, origin } = new URL(baseUrl);
+
+  const verification = ({ level }: Ceremony): 'required' | 'preferred' =>
+    level === 'phishing-resistant' ? 'required' : 'preferred';
+  const credentialsOf = ({ factors }: Ceremony): { id: string; transports: string[] }[] =>
+    factors.flatMap(({ credential }) =>
+      credential ? { id: credential.id, transports: credential.transports } : [],
+    );
+  const expected = (nonce: Uint8Array): Expected => ({
+    expectedChallenge: Buffer.from(nonce).toString('base64url'),
+    expectedOrigin: origin,
+    expectedRPID: rpID,
+    // It decides the level, and a key without a PIN is a second factor all the same.
+    requireUserVerification: false,
+  });
+
+  /** The library refuses by throwing, in words that can quote the challenge. */
+  async function judged<Result extends { level: Level }>(
+    ceremony: Ceremony,
+    verify: (ceremony: Ceremony, answer: string, expected: Expected) => Promise<Result>,
+    answer: string,
+  ): Promise<Result | Fault> {
+    const nonce = await ceremony.nonce();
+    try {
+      const result = await verify(ceremony, answer, expected(nonce));
+      return meets(result.level, ceremony.level) ? result : { fault: 'passkey-unverified' };
+    } catch (error) {
+      const cause = messageOf(error).replace(/".*/s, '…').slice(0, 200);
+      log.warn({ account: ceremony.accountId, cause }, 'passkey refused');
+      return { fault: 'passkey-refused' };
+    }
+  }
+
+  return {
+    name: 'passkey',
+    method: 'pop',
+    reaches: 'phishing-resistant',
+    guessable: false,
+    field: 'credential',
+    beginEnrolment: async (ceremony) => ({
+      options: await (
+        await webAuthn()
+      ).generateRegistrationOptions({
+        rpName,
+        rpID,
+        userID: new TextEncoder().encode(ceremony.accountId),
+        userName: ceremony.userName,
+        userDisplayName: ceremony.userName,
+        challenge: await ceremony.nonce(),
+        timeout: TIMEOUT,
+        excludeCredentials: credentialsOf(ceremony),
+        authenticatorSelection: {
+          residentKey: 'preferred',
+          userVerification: verification(ceremony),
+        },
+        supportedAlgorithmIDs: ALGORITHMS,
+      }),
+    }),
+    verifyEnrolment: (ceremony, answer) => judged(ceremony, verifyRegistration, answer),
+    beginChallenge: async (ceremony) => ({
+      options: await (
+        await webAuthn()
+      ).generateAuthenticationOptions({
+        rpID,
+        challenge: await ceremony.nonce(),
+        timeout: TIMEOUT,
+        allowCredentials: credentialsOf(ceremony),
+        userVerification: verification(ceremony),
+      }),
+    }),
+    verifyChallenge: (ceremony, answer) => judged(ceremony, verifyAuthentication, answer),
+  };
+}
+
+interface Expected {
+  expectedChallenge: string;
+  expectedOrigin: string;
+  expectedRPID: string;
+  requireUserVerification: boolean;
+}
+
+async function verifyRegistration(
+  { factors }: Ceremony,
+  answer: string,
+  expected: Expected,
+): Promise<FactorKey> {
+  const { verifyRegistrationResponse } = await webAuthn();
+  const { registrationInfo } = await verifyRegistrationResponse({
+    ...expected,
+    response: readRegistration(answer),
+    supportedAlgorithmIDs: ALGORITHMS,
+  });
+  if (!registrationInfo) throw new Error('the attestation does not verify');
+  const { id, publicKey, transports = [], counter } = registrationInfo.credential;
+  if (factors.some(({ credential }) => credential?.id === id)) {
+    throw new Error('the account has this passkey already');
+  }
+  return {
+    level: levelOf(registrationInfo.userVerified),
+    sealedSecret: null,
+    credential: { id, publicKey: Buffer.from(publicKey).toString('base64url'), transports },
+    counter,
+  };
+}
+
+async function verifyAuthentication(
+  { factors }: Ceremony,
+  answer: string,
+  expected: Expected,
+): Promise<FactorUse> {
+  const { verifyAuthenticationResponse } = await webAuthn();
+  const response = readAuthentication(answer);
+  const factor = factors.find(({ credential }) => credential?.id === response.id);
+  if (!factor?.credential) throw new Error('the account has no such passkey');
+  const publicKey = new Uint8Array(Buffer.from(factor.credential.publicKey, 'base64url'));
+  const { verified, authenticationInfo } = await verifyAuthenticationResponse({
+    ...expected,
+    response,
+    credential: { id: response.id, publicKey, counter: factor.counter },
+  });
+  if (!verified) throw new Error('the signature does not verify');
+  // A PIN set after enrolment may be anyone's, so it raises nothing.
+  const level = levelOf(authenticationInfo.userVerified && factor.level === 'phishing-resistant');
+  return { factor, counter: authenticationInfo.newCounter, level };
+}

@@ -1,0 +1,93 @@
+import { Router } from 'express';
+import { redeemActivationCode } from '../accounts/activation-codes.ts';
+import { audit } from '../accounts/audit.ts';
+import { typed } from '../platform/forms.ts';
+import { attempt } from './attempt.ts';
+import { isFault, type Fault } from './fault.ts';
+import type { StepUpParts } from './parts.ts';
+import { phoneEnding, phoneOf } from './sms/phones.ts';
+import { redeemSmsCode, sendSmsCode, textedPhone, type CodeHolder } from './sms/sms-codes.ts';
+import { currentBlock } from './throttle.ts';
+import { atStep, STEP_UP, type Waiting } from './waiting.ts';
+
+const holderOf = ({ login, session }: Waiting): CodeHolder => ({
+  accountId: session.accountId,
+  browser: login.browser,
+  purpose: 'gate',
+});
+
+/** Asks for the SMS code if one is on its way, and else offers to send one. */
+export async function showGate(
+  { database, clock }: StepUpParts,
+  waiting: Waiting<'unlock'>,
+  { fault, sendFailed = false }: { fault?: Fault; sendFailed?: boolean } = {},
+): Promise<void> {
+  if (!waiting.step.bySms) {
+    waiting.show('activation-code');
+    return;
+  }
+  const { accountId } = waiting.session;
+  const phone = await phoneOf(database, accountId);
+  const onItsWay = (await textedPhone(database, holderOf(waiting), clock())) === phone;
+  waiting.show(onItsWay && !sendFailed ? 'sms-code' : 'send-sms', {
+    ...(fault ?? (await currentBlock(database, accountId, clock()))),
+    ending: phoneEnding(phone ?? ''),
+    onItsWay,
+  });
+}
+
+/** The two codes that open the gate to a first factor. Neither is a second factor itself. */
+export function gateRoutes(parts: StepUpParts): Router {
+  const { database, browsers } = parts;
+
+  async function send(waiting: Waiting<'unlock'>): Promise<void> {
+    const phone = waiting.step.bySms && (await phoneOf(database, waiting.session.accountId));
+    const fault = phone && (await sendSmsCode(parts, waiting.res, holderOf(waiting), phone));
+    if (fault) await showGate(parts, waiting, { fault, sendFailed: true });
+    else waiting.handBack();
+  }
+
+  async function smsCodeTyped(waiting: Waiting<'unlock'>): Promise<void> {
+    await attempt(parts, waiting, {
+      factor: 'sms-code',
+      async check(transaction, now) {
+        const code = typed(waiting.req, 'code');
+        const used = await redeemSmsCode(parts, transaction, holderOf(waiting), code);
+        if (isFault(used)) return used;
+        // The help desk may have corrected the number since the code was sent.
+        const stillTrusted = used.phone === (await phoneOf(transaction, waiting.session.accountId));
+        return stillTrusted ? { gate: { openedAt: now, by: 'sms' } } : { fault: 'wrong-sms-code' };
+      },
+      showAgain: (fault) => showGate(parts, waiting, { fault }),
+    });
+  }
+
+  async function activationCodeTyped(waiting: Waiting<'unlock' | 'impossible'>): Promise<void> {
+    const { accountId } = waiting.session;
+    await attempt(parts, waiting, {
+      factor: 'activation-code',
+      async check(transaction, at) {
+        if (!(await redeemActivationCode(transaction, accountId, typed(waiting.req, 'code'), at))) {
+          return { fault: 'wrong-written-code' };
+        }
+        const event = 'activation-code-used';
+        await audit(transaction, { at, event, actor: 'user', accountId, detail: {} });
+        return { gate: { openedAt: at, by: 'activation-code' } };
+      },
+      showAgain: (fault) => waiting.show('activation-code', fault),
+    });
+  }
+
+  return Router()
+    .post(`${STEP_UP}/sms`, ...browsers.ownForm, atStep(parts, ['unlock'], send))
+    .post(`${STEP_UP}/sms-code`, ...browsers.ownForm, atStep(parts, ['unlock'], smsCodeTyped))
+    .get(
+      `${STEP_UP}/activation`,
+      atStep(parts, ['unlock', 'impossible'], (waiting) => waiting.show('activation-code')),
+    )
+    .post(
+      `${STEP_UP}/activation`,
+      ...browsers.ownForm,
+      atStep(parts, ['unlock', 'impossible'], activationCodeTyped),
+    );
+}

@@ -1,0 +1,38 @@
+import { Router } from 'express';
+import { audit } from '../accounts/audit.ts';
+import { typed } from '../platform/forms.ts';
+import { attempt } from './attempt.ts';
+import { redeemRecoveryCode } from './factors/recovery-codes.ts';
+import type { StepUpParts } from './parts.ts';
+import { notify } from './sms/notices.ts';
+import { atStep, STEP_UP, type Waiting } from './waiting.ts';
+
+/** "I lost my device": a recovery code in place of a factor, and then the offer of a new one. */
+export function recoveryRoutes(parts: StepUpParts): Router {
+  const path = `${STEP_UP}/recovery`;
+
+  async function answered(waiting: Waiting<'challenge'>): Promise<void> {
+    const { accountId } = waiting.session;
+    const event = 'recovery-code-used';
+    const passed = await attempt(parts, waiting, {
+      factor: 'recovery-code',
+      async check(transaction, at) {
+        if (!(await redeemRecoveryCode(transaction, accountId, typed(waiting.req, 'code')))) {
+          return { fault: 'wrong-written-code' };
+        }
+        await audit(transaction, { at, event, actor: 'user', accountId, detail: {} });
+        const proof = { kind: 'recovery-code', method: 'otp', level: 'mfa', at } as const;
+        return { proof, newFactor: 'offered' };
+      },
+      showAgain: (fault) => waiting.show('challenge-recovery', fault),
+    });
+    if (passed) await notify(parts, waiting.res, accountId, event);
+  }
+
+  return Router()
+    .get(
+      path,
+      atStep(parts, ['challenge'], (waiting) => waiting.show('challenge-recovery')),
+    )
+    .post(path, ...parts.browsers.ownForm, atStep(parts, ['challenge'], answered));
+}

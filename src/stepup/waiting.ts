@@ -1,0 +1,53 @@
+import type { Request, RequestHandler, Response } from 'express';
+import { decide } from '../login/decide.ts';
+import { loginPath, stepUpPath, type Login } from '../login/login.ts';
+import type { Step, StepOf } from '../login/next-step/step.ts';
+import { ownLogin } from '../login/own-login.ts';
+import type { Session } from '../login/session.ts';
+import { redirect } from '../platform/redirect.ts';
+import type { StepUpParts } from './parts.ts';
+
+export const STEP_UP = stepUpPath(':login');
+
+/** A request to a step-up page, by the browser and in the session that its login waits for. */
+export interface Waiting<Kind extends Step['kind'] = Step['kind']> {
+  req: Request;
+  res: Response;
+  login: Login;
+  session: Session;
+  step: StepOf<Kind>;
+  /** The address of this login's step-up page, below which the others lie. */
+  url: string;
+  show(view: string, data?: object): void;
+  /** Lets the pipeline take the next step. */
+  handBack(): void;
+}
+
+/** A route that does its work only while the login's next step is of one of these kinds. */
+export function atStep<Kind extends Step['kind']>(
+  parts: StepUpParts,
+  kinds: Kind[],
+  handle: (waiting: Waiting<Kind>) => Promise<void> | void,
+): RequestHandler {
+  const { baseUrl, pages, sessions } = parts;
+  const isDue = (step: Step): step is StepOf<Kind> => kinds.some((kind) => kind === step.kind);
+
+  return async (req, res) => {
+    const login = await ownLogin(parts, req, res);
+    const session = await sessions.current(res);
+    const step = await decide(parts, login, session);
+    const loginUrl = baseUrl + loginPath(login.id);
+    const handBack = (): void => redirect(res, loginUrl);
+
+    const { sessionId, proof } = login.progress;
+    if (!session || session.id !== sessionId || proof || !isDue(step)) {
+      handBack();
+      return;
+    }
+    const url = baseUrl + stepUpPath(login.id);
+    const shared = { service: login.request.service, step, url, loginUrl };
+    const show = (view: string, data?: object): void =>
+      pages.show(res, `step-up/${view}`, { ...shared, ...data });
+    await handle({ req, res, login, session, step, url, show, handBack });
+  };
+}

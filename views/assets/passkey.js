@@ -1,0 +1,41 @@
+{
+  const { browserSupportsWebAuthn, startAuthentication, startRegistration } =
+    window.SimpleWebAuthnBrowser;
+  const form = document.querySelector('form[data-passkey]');
+  const start = form.dataset.passkey === 'create' ? startRegistration : startAuthentication;
+
+  /** The names of the words, in the form's data, for what the browser can throw. */
+  const TROUBLES = {
+    NotAllowedError: 'dismissed',
+    InvalidStateError: 'known',
+    ConstraintError: 'unable',
+    NotSupportedError: 'unable',
+  };
+
+  const explain = (trouble) => {
+    const fault = document.createElement('p');
+    Object.assign(fault, { id: 'fault', className: 'fault', textContent: form.dataset[trouble] });
+    fault.setAttribute('role', 'alert');
+    document.getElementById('fault')?.remove();
+    document.querySelector('h1').after(fault);
+  };
+
+  let asking = false;
+  form.addEventListener('submit', async (event) => {
+    event.preventDefault();
+    if (asking) return;
+    asking = true;
+    try {
+      const credential = await start({ optionsJSON: JSON.parse(form.dataset.passkeyOptions) });
+      form.elements.credential.value = JSON.stringify(credential);
+      form.submit();
+    } catch (error) {
+      explain(browserSupportsWebAuthn() ? (TROUBLES[error.name] ?? 'failed') : 'unsupported');
+      asking = false;
+    }
+  });
+  window.addEventListener('pageshow', ({ persisted }) => {
+    if (persisted) asking = false;
+  });
+  if (!browserSupportsWebAuthn()) explain('unsupported');
+}
