@@ -1,5 +1,6 @@
+import { isProtected } from '../platform/protected-url.ts';
 import { pathText, valueAt, type Fault, type Path } from './faults.ts';
-import { isProtected, isWebUrl } from './urls.ts';
+import { isWebUrl } from './urls.ts';
 import { DEFAULT_LISTEN, flag, listenAddress } from './values.ts';
 
 interface Found {
@@ -77,16 +78,19 @@ function noTwins(find: Find): Fault[] {
 }
 
 function knownReferences(find: Find): Fault[] {
-  const refer = (from: string, to: string, what: string): Fault[] => {
-    const known = find(to).map(({ value }) => value);
+  const refer = (from: string, to: Found[], what: string): Fault[] => {
+    const known = to.map(({ value }) => value);
     const choice = known.length > 0 ? known.map(String).join(', ') : 'there is none';
     return find(from)
       .filter(({ value }) => !known.includes(value))
       .map(({ path }) => ({ path, demand: `be ${what} (${choice})` }));
   };
+  const clientsWithSecret = find('services.*.oidc')
+    .filter(({ path }) => find('clientSecret', path).length > 0)
+    .flatMap(({ path }) => find('clientId', path));
   return [
-    ...refer('services.*.oidc.apis.*', 'apis.*.name', 'the name of one of the apis'),
-    ...refer('apis.*.clientId', 'services.*.oidc.clientId', 'the clientId of one of the services'),
+    ...refer('services.*.oidc.apis.*', find('apis.*.name'), 'the name of one of the apis'),
+    ...refer('apis.*.clientId', clientsWithSecret, 'the clientId of a service with a clientSecret'),
   ];
 }
 

@@ -64,5 +64,7 @@ export const api = z.strictObject({
   name: name.describe('What services list under `oidc.apis`.'),
   audience: uri.describe('The `resource` that clients ask for, and the `aud` of its tokens.'),
   scopes: z.array(oauthScope).default([]).describe('The scopes that its tokens may carry.'),
-  clientId: text.optional().describe('The client that the API introspects tokens as.'),
+  clientId: text
+    .optional()
+    .describe('The client, one of `services` with a secret, that the API introspects tokens as.'),
 });

@@ -53,5 +53,6 @@ const outbox = z.strictObject({
 });
 
 export const sms = z.discriminatedUnion('provider', [twilio, outbox], {
-  error: ({ code }) => (code === 'invalid_union' ? 'be twilio or outbox' : undefined),
+  error: ({ code }: z.core.$ZodRawIssue) =>
+    code === 'invalid_union' ? 'be twilio or outbox' : undefined,
 });

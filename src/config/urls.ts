@@ -1,13 +1,8 @@
 import { z } from 'zod';
+import { isProtected } from '../platform/protected-url.ts';
 
 export function isWebUrl(text: string): boolean {
   return /^https?:\/\/[^\s/]\S*$/i.test(text) && URL.canParse(text);
-}
-
-/** Whether nobody on the way can read or change what is sent. */
-export function isProtected(url: string): boolean {
-  const { protocol, hostname } = new URL(url);
-  return protocol === 'https:' || /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
 /** An address that is only shown to people. */

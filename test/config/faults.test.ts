@@ -67,9 +67,9 @@ for (const [what, text, fault] of [
     /one of the apis \(y\)/,
   ],
   [
-    "an API's unknown client",
-    'apis: [{ name: y, audience: "urn:y", clientId: c }]',
-    /clientId of one of the services/,
+    'a public client for an API',
+    `services: [{ name: a, ${client()} }]\napis: [{ name: y, audience: "urn:y", clientId: c }]`,
+    /clientId of a service with a clientSecret/,
   ],
   [
     'a level that is off',

@@ -94,7 +94,7 @@ export async function deleteAccount(operation: Operation, accountId: string): Pr
 async function removeAccess(transaction: Queries, id: string): Promise<Removed> {
   const sessions = await transaction.run(sql`DELETE FROM sessions WHERE account_id = ${id}`);
   const factors = await transaction.run(sql`DELETE FROM factors WHERE account_id = ${id}`);
-  // A refresh token may outlive the session that it came from.
+  // Offline access outlives its session. With the sessions gone first, none can be granted now.
   await transaction.run(sql`DELETE FROM oidc_records WHERE account_id = ${id}`);
   await transaction.run(sql`DELETE FROM recovery_codes WHERE account_id = ${id}`);
   await transaction.run(sql`DELETE FROM sms_codes WHERE account_id = ${id}`);
