@@ -6,6 +6,7 @@ import { messageOf } from '../platform/problem.ts';
 import { addAuditCommand } from './audit.ts';
 import { addBackupCommands } from './backup.ts';
 import { addCheckCommand } from './check.ts';
+import { addDemoCommand } from './demo.ts';
 import { addInitCommand } from './init.ts';
 import { addKeysCommand } from './keys.ts';
 import { addMetadataCommand } from './metadata.ts';
@@ -31,6 +32,7 @@ const program = new Command('stile')
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
 
+addDemoCommand(program);
 addInitCommand(program);
 addServeCommand(program);
 addCheckCommand(program);

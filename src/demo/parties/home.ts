@@ -60,13 +60,18 @@ export interface Home<Behaviour extends HomeBehaviour> {
 
 export type TakeRequest = (res: Response, request: HomeRequest, reply: Reply) => Promise<void>;
 
+/** Cookies do not tell ports apart, so each home names its own. */
+export function sessionCookieOf(homeName: string): string {
+  return `home_${homeName}`;
+}
+
 /** The login page and session of a home, which are the same in both protocols. */
 export function createFrontDesk(
-  { site, url, name, displayName, clock, show, personFor }: HomeSetup,
+  { site, url, name, clock, show, personFor }: HomeSetup,
   home: Home<HomeBehaviour>,
   errors: { unmet: string; needsPage: string; cancelled: string },
 ): TakeRequest {
-  const cookie = `home_${name}`;
+  const cookie = sessionCookieOf(name);
   const sessions = new Map<string, Required<LoginAtHome>>();
   const waiting = new Map<string, { authnClass: string; reply: Reply }>();
   const asTold = (login: LoginAtHome): LoginAtHome => ({ ...login, ...home.behaviour.says });
@@ -103,6 +108,6 @@ export function createFrontDesk(
     const ticket = randomUUID();
     waiting.set(ticket, { authnClass, reply });
     const secondFactor = authnClass !== PPT;
-    show(res, 'home-login', { action: `${url}/login`, ticket, displayName, secondFactor });
+    show(res, 'home-login', { action: `${url}/login`, ticket, secondFactor });
   };
 }

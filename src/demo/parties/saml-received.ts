@@ -1,4 +1,3 @@
-import { XMLSerializer } from '@xmldom/xmldom';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import type { Credentials } from './credentials.ts';
 import { demand } from './party.ts';
@@ -7,7 +6,7 @@ import type { StileMetadata } from './saml-metadata.ts';
 import { refused, type Received } from './service.ts';
 import { decryptAssertion } from './xml-encryption.ts';
 import { signedRoot } from './xml-signature.ts';
-import { all, attributeOf, first, parseXml, textOf } from './xml.ts';
+import { all, attributeOf, first, parseXml, serialised, textOf } from './xml.ts';
 
 export interface SamlReceived extends Received {
   /** The Response as it was sent. */
@@ -45,7 +44,7 @@ export function verifyResponse(xml: string, expected: Expected): SamlReceived {
   demand(carried && more.length === 0, 'the Response does not hold exactly one assertion');
   const assertion =
     carried.localName === 'Assertion'
-      ? new XMLSerializer().serializeToString(carried).replaceAll('\r', '&#13;')
+      ? serialised(carried)
       : decryptAssertion(carried, expected.credentials.privateKey);
   const signed = signedRoot(assertion, stile.certificates('signing'));
   checkAssertion(signed, requestId, expected);

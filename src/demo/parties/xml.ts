@@ -32,7 +32,19 @@ export function parseXml(xml: string): Element {
   const refuse = (fault: unknown): never => {
     throw new Error(`malformed XML: ${String(fault)}`);
   };
-  return new DOMParser({ errorHandler: refuse }).parseFromString(xml, 'text/xml').documentElement;
+  const parser = new DOMParser({ errorHandler: refuse });
+  const root: unknown = parser.parseFromString(xml, 'text/xml').documentElement;
+  return isElement(root) ? root : refuse('it has no root');
+}
+
+/** With the namespaces that it inherits. */
+export function serialised(element: unknown): string {
+  return String(element).replaceAll('\r', '&#13;');
+}
+
+// The parser's own types are of no use: they clash with those of the newer one inside samlify.
+function isElement(node: unknown): node is Element {
+  return node instanceof Object && 'tagName' in node;
 }
 
 /** Descendants by local name. */

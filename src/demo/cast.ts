@@ -1,0 +1,103 @@
+import { createHash, randomUUID } from 'node:crypto';
+import express, { Router, type Express } from 'express';
+import { MFA, PPT } from '../login/levels.ts';
+import { showPage } from './pages.ts';
+import { configEntry } from './parties/config-entries.ts';
+import { newCredentials } from './parties/credentials.ts';
+import { sessionCookieOf } from './parties/home.ts';
+import { createOidcHome } from './parties/oidc-home.ts';
+import { createOidcService } from './parties/oidc-service.ts';
+import { demand, sendBrowser, type PartySetup, type Step } from './parties/party.ts';
+import { personNamed, type Person } from './parties/person.ts';
+import { createSamlHome } from './parties/saml-home.ts';
+import { createSamlService } from './parties/saml-service.ts';
+import type { Ask, Received, Service } from './parties/service.ts';
+
+const HOMES = [
+  { name: 'eastlake', title: 'Eastlake University', protocol: 'SAML', hasMfa: false },
+  { name: 'northfield', title: 'Northfield Institute', protocol: 'SAML', hasMfa: true },
+  { name: 'southgate', title: 'Southgate Labs', protocol: 'OIDC', hasMfa: false },
+  { name: 'westbrook', title: 'Westbrook Hospital', protocol: 'OIDC', hasMfa: true },
+];
+
+interface Cast {
+  routes: Router;
+  /** Their part of Stile's configuration. */
+  config: object;
+  /** What the start page offers. */
+  programme: object;
+}
+
+/** The services and home organisations of the demo, each at `<url>/<name>`. */
+export async function createCast(stileUrl: string, url: string, directory: string): Promise<Cast> {
+  const routes = Router();
+  function setupFor(name: string, displayName: string): PartySetup {
+    const site: Express = express();
+    routes.use(`/${name}`, site);
+    return {
+      ...{ name, displayName, url: `${url}/${name}`, site, stileUrl, clock: Date.now },
+      show: (res, page, data) => showPage(res, page, { party: displayName, name, ...data }),
+    };
+  }
+
+  const identityProviders = await Promise.all(
+    HOMES.map(async ({ name, title, protocol, hasMfa }) => {
+      const createHome = protocol === 'SAML' ? createSamlHome : createOidcHome;
+      const credentials = await newCredentials(name, 'rsa');
+      const home = createHome({ ...setupFor(name, title), credentials, personFor });
+      home.behaviour.kind = hasMfa ? 'mfa' : 'plain';
+      const displayName = `${title} (${protocol}, ${hasMfa ? 'has MFA' : 'password only'})`;
+      return { ...configEntry(home, directory), displayName, trustPhone: true };
+    }),
+  );
+
+  const atWiki = setupFor('wiki', 'Research Wiki');
+  const atPortal = setupFor('portal', 'Data Portal');
+  const wiki = createSamlService({ ...atWiki, credentials: await newCredentials('wiki', 'rsa') });
+  const portal = createOidcService({ ...atPortal, secret: randomUUID() });
+  addLogout(atWiki, wiki);
+  addLogout(atPortal, portal);
+
+  const services = [
+    { ...configEntry(wiki, directory), displayName: atWiki.displayName },
+    { ...configEntry(portal, directory), displayName: atPortal.displayName },
+  ];
+  const offers = [
+    { title: atWiki.displayName, protocol: 'SAML', ...loginsAt(wiki) },
+    { title: atPortal.displayName, protocol: 'OpenID Connect', ...loginsAt(portal) },
+  ];
+  return { routes, config: { identityProviders, services }, programme: { offers, homes: HOMES } };
+}
+
+function loginsAt(service: { loginUrl(ask: Ask): string }): object {
+  return {
+    plain: service.loginUrl({}),
+    mfa: service.loginUrl({ classes: [MFA, PPT] }),
+    forced: service.loginUrl({ classes: [MFA, PPT], forced: true }),
+  };
+}
+
+/** It ends the sessions at the homes too, so that the visitor can come back as someone else. */
+function addLogout<Login extends Received>(
+  setup: PartySetup,
+  service: Service<never, Login> & { logoutRequest(login: Login): Promise<Step> },
+): void {
+  setup.site.get('/logout', async (req, res) => {
+    const login = service.received.findLast(({ subject }) => subject === req.query.subject);
+    demand(login, 'nobody of this name has logged in here');
+    for (const { name } of HOMES) res.clearCookie(sessionCookieOf(name));
+    sendBrowser(setup, res, await service.logoutRequest(login));
+  });
+}
+
+/** Everyone but `nophone` has a number from the range that the UK keeps for drama. */
+function personFor(typed: string): Person {
+  const username =
+    typed
+      .toLowerCase()
+      .replace(/[^a-z0-9]/g, '')
+      .slice(0, 32) || 'alice';
+  const digits = String(createHash('sha256').update(username).digest().readUInt16BE() % 1000);
+  const phone = username === 'nophone' ? undefined : `+447700900${digits.padStart(3, '0')}`;
+  return { ...personNamed(username), phone };
+}
