@@ -5,9 +5,10 @@ import { twiceConfigured } from './directory.ts';
 import type { Metadata } from './document.ts';
 import { download } from './download.ts';
 import { hasExpired, refuseExpired, refuseOlder, type Edition } from './edition.ts';
+import type { Lifetime } from './lifetime.ts';
 import { noParties, type Parties } from './parties.ts';
 import type { Federation, TrustSettings } from './settings.ts';
-import { originOf, sourcesOf, type Source } from './sources.ts';
+import { lifetimeAt, originOf, sourcesOf, type Source } from './sources.ts';
 
 export interface SourceReport {
   /** Such as `federations.edugain`. */
@@ -53,14 +54,13 @@ async function checkSource(
     }
     const { metadata } = await download(origin);
     const parties = source.partiesIn(metadata);
-    refuseExpired(metadata.edition, now);
+    const lifetime = lifetimeAt(source, metadata.edition, parties);
+    refuseExpired(lifetime, now);
     refuseOlder(metadata.edition, stored, now);
-    const all = [...parties.homes.values(), ...parties.services.values()];
-    if (!federation) for (const party of all) refuseExpired(party, now);
 
     const report = {
       source: source.name,
-      state: `${headcount(parties, federation, now)}, ${validity(metadata.edition)}`,
+      state: `${headcount(parties, federation, now)}, ${validity(lifetime)}`,
       faults: [],
       warnings: federation ? warningsOn(federation, metadata) : [],
     };
@@ -82,7 +82,7 @@ function headcount(parties: Parties, federation: Federation | undefined, now: nu
   return `identity providers: ${valid('homes')}, services let in: ${valid('services')}`;
 }
 
-function validity({ validUntil }: Edition): string {
+function validity({ validUntil }: Lifetime): string {
   return validUntil === undefined
     ? 'with no end of validity'
     : `valid until ${new Date(validUntil).toISOString()}`;

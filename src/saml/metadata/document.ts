@@ -14,9 +14,14 @@ export interface Metadata {
   skipped: { entityId: string; reason: string }[];
 }
 
-/** With a pin, nothing is read from a document until its signature has been verified. */
-export function parseMetadata(bytes: Buffer, pin?: Pin): Metadata {
+/**
+ * With a pin, nothing is read from a document until its signature has been verified.
+ * `release` is called as soon as the bytes are no longer needed.
+ */
+export function parseMetadata(bytes: Buffer, pin?: Pin, release?: () => void): Metadata {
+  const digest = createHash('sha256').update(bytes).digest('hex');
   return withTree(bytes, (root) => {
+    release?.();
     if (select(root, 'self::md:EntitiesDescriptor | self::md:EntityDescriptor').length === 0) {
       throw new Error(`the document is not SAML 2 metadata: its root is <${root.name}>`);
     }
@@ -28,7 +33,7 @@ export function parseMetadata(bytes: Buffer, pin?: Pin): Metadata {
     const roles = entities.flatMap(({ idp, sp }) => [idp ?? {}, sp ?? {}]);
     return {
       edition: {
-        digest: createHash('sha256').update(bytes).digest('hex'),
+        digest,
         createdAt: publication && instant(publication, 'creationInstant'),
         validUntil: lifetime.validUntil,
         cacheDuration: shortest([lifetime, ...roles]).cacheDuration,

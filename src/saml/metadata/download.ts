@@ -63,13 +63,13 @@ async function fromUrl(
   known: Validators,
   stopping?: AbortSignal,
 ): Promise<Download | undefined> {
+  stopping?.throwIfAborted();
   const transfer = new AbortController();
   const giveUpAfter = (time: number, why: string): NodeJS.Timeout =>
     setTimeout(() => transfer.abort(new Error(why)), time);
   const silence = giveUpAfter(SILENCE, 'the server was silent for 30 seconds');
   const overall = giveUpAfter(OVERALL, 'the download took over 10 minutes');
   const stop = (): void => transfer.abort();
-  stopping?.throwIfAborted();
   stopping?.addEventListener('abort', stop);
 
   async function* watched(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
@@ -96,7 +96,9 @@ async function fromUrl(
     transfer.signal.throwIfAborted();
     // All that fetch says is "fetch failed" or "terminated"; the reason is in the cause.
     if (!(error instanceof TypeError && error.cause)) throw error;
-    throw new Error(`the download failed: ${messageOf(error.cause)}`, { cause: error });
+    const causes: unknown[] =
+      error.cause instanceof AggregateError ? error.cause.errors : [error.cause];
+    throw new Error(`the download failed: ${messageOf(causes[0])}`, { cause: error });
   } finally {
     clearTimeout(silence);
     clearTimeout(overall);
@@ -116,6 +118,8 @@ async function get(origin: Origin, known: Validators, signal: AbortSignal): Prom
   };
   let url = new URL(origin.location);
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    // The error that fetch would throw quotes the password.
+    if (url.username || url.password) throw new Error('the URL holds a user name or password');
     if (!mayFetch(url, origin)) throw new Error('metadata without a certificate needs https');
     const response = await fetch(url, { headers, signal, redirect: 'manual' });
     const onward = response.headers.get('location');

@@ -5,15 +5,17 @@ import { messageOf } from '../../platform/problem.ts';
 import { copyStore } from './copies.ts';
 import { downloadIfChanged, type Download, type Validators } from './download.ts';
 import { isOlder, refuseExpired, refuseOlder, type Edition } from './edition.ts';
+import type { Lifetime } from './lifetime.ts';
 import { noParties, type Parties } from './parties.ts';
-import { originOf, type Source } from './sources.ts';
+import { lifetimeAt, originOf, type Source } from './sources.ts';
 
 /** `stile metadata inspect` lists them all. */
 const SKIPS_LOGGED = 100;
 
 export interface FeedState {
-  /** The edition in use, and its parties. The two are replaced together. */
+  /** The edition in use, with its lifetime and its parties. They are replaced together. */
   edition?: Edition;
+  lifetime?: Lifetime;
   parties: Parties;
   /** Why the last refresh failed, and how many in a row have. */
   fault?: string;
@@ -45,8 +47,9 @@ export function createFeed(platform: FeedPlatform, source: Source): Feed {
   let known: Validators = {};
 
   function use(edition: Edition, parties: Parties, message: string): void {
-    Object.assign(state, { edition, parties });
-    const validUntil = edition.validUntil && new Date(edition.validUntil);
+    const lifetime = lifetimeAt(source, edition, parties);
+    Object.assign(state, { edition, lifetime, parties });
+    const validUntil = lifetime.validUntil && new Date(lifetime.validUntil);
     const { homes, services } = parties;
     log.info({ identityProviders: homes.size, services: services.size, validUntil }, message);
   }
@@ -71,7 +74,7 @@ export function createFeed(platform: FeedPlatform, source: Source): Feed {
     const { edition, skipped } = download.metadata;
     const parties = source.partiesIn(download.metadata);
     if (store) {
-      refuseExpired(edition, clock());
+      refuseExpired(lifetimeAt(source, edition, parties), clock());
       refuseOlder(edition, state.edition, clock());
       await store.save(download, clock());
     }
@@ -89,8 +92,8 @@ export function createFeed(platform: FeedPlatform, source: Source): Feed {
       await restore();
       const download = await downloadIfChanged(origin, known, signal);
       if (download) await accept(download);
-      if (!state.edition) throw new Error('the server answered 304 to the first request');
-      refuseExpired(state.edition, clock());
+      if (!state.lifetime) throw new Error('the server answered 304 to the first request');
+      refuseExpired(state.lifetime, clock());
       Object.assign(state, { fault: undefined, failures: 0 });
     } catch (error) {
       if (signal?.aborted) return;

@@ -16,8 +16,8 @@ export function registerGauges(registry: Registry, feeds: Feed[], clock: Clock):
     });
   }
 
-  gauge('stile_metadata_days_left', 'Days until the metadata in use expires', ({ edition }) =>
-    edition ? ((edition.validUntil ?? Infinity) - clock()) / DAY : 0,
+  gauge('stile_metadata_days_left', 'Days until the metadata in use expires', ({ lifetime }) =>
+    lifetime ? ((lifetime.validUntil ?? Infinity) - clock()) / DAY : 0,
   );
   gauge(
     'stile_metadata_refresh_failures',

@@ -1,4 +1,5 @@
 // Started by read.ts, which sends the pin as a message and the document on standard input.
+/// <reference lib="es2024.arraybuffer" />
 import { messageOf } from '../../platform/problem.ts';
 import { parseMetadata } from './document.ts';
 import type { Pin } from './pin.ts';
@@ -12,20 +13,24 @@ process.once('message', ({ pin }: { pin?: Pin }) => {
 });
 
 async function read(pin: Pin | undefined): Promise<void> {
-  const { entities, ...rest } = parseMetadata(await standardInput(), pin);
+  const input = await standardInput();
+  const { entities, ...rest } = parseMetadata(Buffer.from(input), pin, () => input.resize(0));
   for (let n = 0; n < entities.length; n += BATCH) {
     await send({ batch: entities.slice(n, n + BATCH) });
   }
   await send({ rest });
 }
 
-async function standardInput(): Promise<Buffer> {
-  // Pages that are never written take no memory, whereas joining chunks would take double.
-  const room = Buffer.allocUnsafe(MAX_BYTES);
+/** Unlike a Buffer's, this memory grows without a copy and is given back at once. */
+async function standardInput(): Promise<ArrayBuffer> {
+  const memory = new ArrayBuffer(0, { maxByteLength: MAX_BYTES });
   const chunks: AsyncIterable<Buffer> = process.stdin;
-  let size = 0;
-  for await (const chunk of chunks) size += chunk.copy(room, size);
-  return room.subarray(0, size);
+  for await (const chunk of chunks) {
+    const end = memory.byteLength;
+    memory.resize(end + chunk.length);
+    new Uint8Array(memory, end).set(chunk);
+  }
+  return memory;
 }
 
 function send(report: Report): Promise<unknown> {

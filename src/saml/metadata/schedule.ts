@@ -14,13 +14,13 @@ export async function keepFresh(feed: Feed, clock: Clock, signal: AbortSignal): 
 }
 
 export function timeToRefresh(
-  { edition, failures }: Pick<FeedState, 'edition' | 'failures'>,
+  { lifetime, failures }: Pick<FeedState, 'lifetime' | 'failures'>,
   longest: number,
   now: number,
 ): number {
-  const halfLifeLeft = ((edition?.validUntil ?? Infinity) - now) / 2;
-  const inUse = edition !== undefined && halfLifeLeft > 0;
+  const halfLifeLeft = ((lifetime?.validUntil ?? Infinity) - now) / 2;
+  const inUse = lifetime !== undefined && halfLifeLeft > 0;
   const usual = inUse ? Math.min(longest, halfLifeLeft) : Math.min(longest, 5 * MINUTE);
   const retry = failures > 0 ? 5 * SECOND * 2 ** (failures - 1) : Infinity;
-  return Math.max(SECOND, Math.min(usual, edition?.cacheDuration ?? Infinity, retry));
+  return Math.max(SECOND, Math.min(usual, lifetime?.cacheDuration ?? Infinity, retry));
 }

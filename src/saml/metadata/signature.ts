@@ -53,12 +53,13 @@ export function verifyAndRemoveSignature(root: XmlElement, pin: Pin): Signed {
  */
 function canonicalSignedInfo(signedInfo: XmlElement): Buffer {
   const options = canonicalisation(only(signedInfo, 'ds:CanonicalizationMethod'));
-  for (const [prefix, uri] of Object.entries(signedInfo.namespaces)) {
-    if (!Object.hasOwn(signedInfo.nsDeclarations, prefix)) signedInfo.addNsDeclaration(uri, prefix);
-  }
+  const outermostFirst = select(signedInfo, 'ancestor-or-self::*');
+  const inScope = new Map(outermostFirst.flatMap((one) => Object.entries(one.nsDeclarations)));
+  for (const own of Object.keys(signedInfo.nsDeclarations)) inScope.delete(own);
+  for (const [prefix, uri] of inScope) signedInfo.addNsDeclaration(uri, prefix);
   if (options.mode === XmlC14NMode.XML_C14N_1_0) {
-    const outermostFirst = select(signedInfo, 'ancestor-or-self::*').flatMap(({ attrs }) => attrs);
-    const inherited = outermostFirst.filter(({ prefix }) => prefix === 'xml');
+    const attributes = outermostFirst.flatMap(({ attrs }) => attrs);
+    const inherited = attributes.filter(({ prefix }) => prefix === 'xml');
     for (const [name, value] of new Map(inherited.map(({ name, value }) => [name, value]))) {
       signedInfo.setAttr(name, value, 'xml');
     }

@@ -2,6 +2,7 @@ import type { Metadata } from './document.ts';
 import type { Entity } from './entity.ts';
 import { isUrl, type Origin } from './download.ts';
 import { membersOf } from './federation.ts';
+import type { Lifetime } from './lifetime.ts';
 import { addHome, addService, noParties, type Parties } from './parties.ts';
 import { readPin } from './pin.ts';
 import type { Federation, MetadataLink, TrustSettings } from './settings.ts';
@@ -47,6 +48,12 @@ export function sourcesOf({ identityProviders, services, federations }: TrustSet
 export function originOf({ metadata, certificate, allowSha1 }: MetadataLink): Origin {
   const pin = certificate === undefined ? undefined : readPin(certificate, allowSha1);
   return { location: metadata, pin };
+}
+
+/** An explicit entry is about one entity, which may expire before the document around it. */
+export function lifetimeAt(source: Source, edition: Lifetime, parties: Parties): Lifetime {
+  const [only] = source.federation ? [] : [...parties.homes.values(), ...parties.services.values()];
+  return { validUntil: (only ?? edition).validUntil, cacheDuration: edition.cacheDuration };
 }
 
 function explicit(

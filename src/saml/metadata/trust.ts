@@ -50,8 +50,8 @@ export async function openSamlEntities(
 
 async function readyAfter(refresh: Promise<void>, feed: Feed, now: number): Promise<void> {
   if (!isUrl(feed.source.link.metadata)) return refresh;
-  const { edition } = feed.state;
-  if (edition && !hasExpired(edition, now)) return;
+  const { lifetime } = feed.state;
+  if (lifetime && !hasExpired(lifetime, now)) return;
   await Promise.race([refresh, sleep(FIRST_DOWNLOAD, undefined, { ref: false })]);
 }
 

@@ -70,6 +70,13 @@ test('unsigned metadata is not fetched over plain http from elsewhere', async (t
   assert.equal(fetch.mock.callCount(), 1);
 });
 
+test('a password in the URL is not repeated in the error', async () => {
+  const location = host.url.replace('//', '//stile:hunter2@');
+  await assert.rejects(download({ location }), {
+    message: 'the URL holds a user name or password',
+  });
+});
+
 test('a host that stays silent is given up on', async (t) => {
   t.mock.timers.enable({ apis: ['setTimeout'] });
   const silence = () => t.mock.timers.tick(30 * SECOND);
@@ -85,6 +92,12 @@ test('a file or a stream past the limit is refused', async () => {
     for (let n = 0; n <= 250; n++) yield MEGABYTE;
   }
   await assert.rejects(readMetadata(oneTooMany()), /limit of 250 MB/);
+});
+
+test('a refresh that begins after the stop leaves no timer to hold the process', async (t) => {
+  const timers = t.mock.method(globalThis, 'setTimeout');
+  await assert.rejects(downloadIfChanged(origin, {}, AbortSignal.abort()), { name: 'AbortError' });
+  assert.equal(timers.mock.callCount(), 0);
 });
 
 test('stopping ends the reading of a large document that is still arriving', async () => {

@@ -31,6 +31,17 @@ const edition = (name, attributes = {}, signing = {}) =>
 const GOOD = await edition('good');
 const goDown = () => (host.handler = (_req, res) => res.writeHead(503).end());
 
+const BAD_DOWNLOADS = [
+  ['tampered', GOOD.replace('good.example', 'evil.example'), /changed after/],
+  ['cut short', GOOD.slice(0, -100), /not well-formed/],
+  ['unsigned', aggregateOf([idp('evil')]), /not signed/],
+  ['foreign', await edition('evil', {}, { signer: 'stranger' }), /pinned certificate/],
+  ['expired', await edition('old', { validUntil: inDays(-1) }), /expired at/],
+  ['older', await edition('old', { validUntil: inDays(6) }), /older than/],
+  ['undated', await edition('old', { validUntil: undefined }), /older than/],
+  ['empty', await signed(aggregateOf([])), /no usable entity/],
+];
+
 /** One server's feed, refreshed once, and after that only when the test says so. */
 async function replica(changes = {}) {
   const platform = newPlatform();
@@ -57,16 +68,7 @@ test('a new edition replaces the old one whole, and an unchanged one is not sent
   assert.deepEqual(host.statuses, [200, 304, 200, 304]);
 });
 
-for (const [what, document, fault] of [
-  ['tampered', GOOD.replace('good.example', 'evil.example'), /changed after/],
-  ['cut short', GOOD.slice(0, -100), /not well-formed/],
-  ['unsigned', aggregateOf([idp('evil')]), /not signed/],
-  ['foreign', await edition('evil', {}, { signer: 'stranger' }), /pinned certificate/],
-  ['expired', await edition('old', { validUntil: inDays(-1) }), /expired at/],
-  ['older', await edition('old', { validUntil: inDays(6) }), /older than/],
-  ['undated', await edition('old', { validUntil: undefined }), /older than/],
-  ['empty', await signed(aggregateOf([])), /no usable entity/],
-]) {
+for (const [what, document, fault] of BAD_DOWNLOADS) {
   test(`after a download that is ${what}, the last good copy stays, also for a new replica`, async () => {
     const running = await replica();
     host.document = document;
@@ -205,7 +207,7 @@ test('a host that hangs holds up neither the start, nor other parties, nor the s
 });
 
 test('a refresh is due by cacheDuration, well before expiry, and soon after a failure', () => {
-  const due = (edition, failures = 0) => timeToRefresh({ edition, failures }, HOUR, 0);
+  const due = (lifetime, failures = 0) => timeToRefresh({ lifetime, failures }, HOUR, 0);
   assert.equal(due({}), HOUR);
   assert.equal(due({ cacheDuration: DAY }), HOUR);
   assert.equal(due({ cacheDuration: 10 * MINUTE }), 10 * MINUTE);

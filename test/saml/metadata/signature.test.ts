@@ -12,21 +12,13 @@ const UNSIGNED = aggregateOf([
   entity('real', idpRole({ extensions: named('Zürich') }), 'ID="_real"'),
 ]);
 const GOOD = await signed(UNSIGNED);
+const BY_EMPTY_URI = await signed(UNSIGNED, { isEmptyUri: true });
 const [SIGNATURE] = GOOD.match(/<ds:Signature.*<\/ds:Signature>/s);
 const ENVELOPED = 'http://www.w3.org/2000/09/xmldsig#enveloped-signature';
 const EXCLUSIVE = 'http://www.w3.org/2001/10/xml-exc-c14n#';
 
 const read = (xml, pinned = pin) => parseMetadata(Buffer.from(xml), pinned);
 const idsIn = (xml, pinned) => read(xml, pinned).entities.map(({ entityId }) => entityId);
-
-for (const [how, xml] of Object.entries({
-  'by its ID': GOOD,
-  'with an empty reference': await signed(UNSIGNED, { isEmptyUri: true }),
-  'and then given a style sheet': `<?xml-stylesheet href="a.xsl"?>${GOOD}`,
-  'and then saved as UTF-16': Buffer.from(`\ufeff${GOOD}`, 'utf16le'),
-})) {
-  test(`an aggregate signed ${how} verifies`, () => assert.deepEqual(idsIn(xml), [idOf('real')]));
-}
 
 const wrapped = (inner) =>
   aggregateOf([SIGNATURE, `<md:Extensions>${inner}</md:Extensions>`, idp('forged')]);
@@ -73,6 +65,15 @@ for (const [fault, xml, message] of [
   ['asks for an HMAC', GOOD.replace('rsa-sha256', 'hmac-sha256'), /unsupported SignatureMethod/],
 ]) {
   test(`an aggregate that ${fault} is refused`, () => assert.throws(() => read(xml), message));
+}
+
+for (const [how, xml] of Object.entries({
+  'by its ID': GOOD,
+  'with an empty reference': BY_EMPTY_URI,
+  'and then given a style sheet': `<?xml-stylesheet href="a.xsl"?>${GOOD}`,
+  'and then saved as UTF-16': Buffer.from(`\ufeff${GOOD}`, 'utf16le'),
+})) {
+  test(`an aggregate signed ${how} verifies`, () => assert.deepEqual(idsIn(xml), [idOf('real')]));
 }
 
 test('nothing is read from inside the Signature element', () => {

@@ -90,7 +90,7 @@ test('the operator’s own faulty files stop the start, all named at once', asyn
 test('a file that has expired does not stop the start, and its party is unknown', async (t) => {
   const trust = await open(t, {
     identityProviders: [
-      entry('old', idp('old', `validUntil="${inDays(-1)}"`)),
+      entry('old', aggregateOf([idp('old', `validUntil="${inDays(-1)}"`)])),
       entry('b', idp('b')),
     ],
   });
