@@ -1,0 +1,36 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { MFA, PPT } from '../../src/login/levels.ts';
+import { codeBlocks } from '../support/documented.ts';
+
+const linesOf = (text: string) =>
+  text
+    .split('\n')
+    .map((line) => line.trim())
+    .filter(Boolean);
+
+/** A template's line, with its addresses, paths and secrets left open. */
+function patternOf(line: string) {
+  const fixed = line
+    .replaceAll('${MFA}', MFA)
+    .replaceAll('${PASSWORD}', PPT)
+    .split(/http:\/\/127\.0\.0\.1:\$\{\w+\}|\$\{DIR\}[^"]*|\$\{\w+\}|peers-rp/);
+  return new RegExp(`^${fixed.map(RegExp.escape).join('[^"&]+')}$`);
+}
+
+test('every setting that the docs give for the two services is one that the peers run with', () => {
+  const patterns = ['apache/peers.conf', 'shibboleth/shibboleth2.xml']
+    .map((name) => readFileSync(new URL(`peers/templates/${name}`, import.meta.url), 'utf8'))
+    .flatMap(linesOf)
+    .map(patternOf);
+  const settings = codeBlocks('connect-a-service.md', 'Shibboleth SP')
+    .flatMap(linesOf)
+    .filter((line) => !/^<\/?Location/.test(line));
+
+  assert.ok(settings.length > 20);
+  assert.deepEqual(
+    settings.filter((line) => !patterns.some((pattern) => pattern.test(line))),
+    [],
+  );
+});
