@@ -12,6 +12,7 @@ import { registerClients, type Api, type ServiceSettings } from './clients.ts';
 import { endSessionRoutes } from './end-session.ts';
 import type { Library, LibrarySettings } from './library/library.ts';
 import { DISCOVERY_PATHS, PATHS } from './library/paths.ts';
+import { deleteRecordsOf } from './records.ts';
 import { reply } from './reply.ts';
 
 interface Parts {
@@ -43,6 +44,7 @@ export function createOidcProvider(
       .use('/oidc', libraryRoutes),
     reply: (res, request, outcome) => reply(platform, clients, res, request, outcome),
     tellOfLogout: (participant) => tellOfLogout(platform, clients, participant),
+    revokeAll: (accountId) => deleteRecordsOf(platform.database, accountId),
   };
 }
 

@@ -98,3 +98,7 @@ export async function deleteRecord(queries: Queries, id: string): Promise<void> 
 export async function endOfflineAccess(queries: Queries, sid: string): Promise<void> {
   await queries.run(sql`DELETE FROM oidc_records WHERE sid = ${sid} AND session_id IS NULL`);
 }
+
+export async function deleteRecordsOf(queries: Queries, accountId: string): Promise<void> {
+  await queries.run(sql`DELETE FROM oidc_records WHERE account_id = ${accountId}`);
+}

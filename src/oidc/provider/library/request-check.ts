@@ -1,6 +1,6 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import { errors, interactionPolicy, type OIDCContext, type Provider } from 'oidc-provider';
+import { errors, interactionPolicy, type KoaContextWithOIDC, type Provider } from 'oidc-provider';
 import { field } from '../../../platform/forms.ts';
 import { spaced } from '../parameters.ts';
 import type { Fault } from '../return-address.ts';
@@ -43,19 +43,16 @@ export function requestCheck(
   return async (parameters) => {
     const probe = new Probe(parameters);
     await serve(probe, new ServerResponse(probe));
-    const { verdict } = probe;
-    if (!verdict) throw new Error('the library failed to check an authorization request');
-    // The library drops offline_access unless consent is asked. Here the operator has consented.
-    const scopes = spaced(parameters.get('scope') ?? undefined);
-    return 'error' in verdict ? verdict : { ...verdict, scopes };
+    if (!probe.verdict) throw new Error('the library failed to check an authorization request');
+    return probe.verdict;
   };
 }
 
 /** The library consults its policy once a request has passed every check. This one stops it there. */
 export function stopWhenValid(): interactionPolicy.Prompt[] {
   const { Check, Prompt } = interactionPolicy;
-  const stop = new Check('valid', 'the request is valid', ({ req, oidc }) => {
-    if (req instanceof Probe) req.verdict = validRequestOf(oidc);
+  const stop = new Check('valid', 'the request is valid', (ctx) => {
+    if (ctx.req instanceof Probe) ctx.req.verdict = validRequestOf(ctx);
     throw new errors.LoginRequired();
   });
   const understood = ['login', 'consent', 'select_account'];
@@ -65,10 +62,12 @@ export function stopWhenValid(): interactionPolicy.Prompt[] {
   ];
 }
 
-function validRequestOf({ params, resourceServers = {}, entities }: OIDCContext): ValidRequest {
+function validRequestOf({ oidc, query }: KoaContextWithOIDC): ValidRequest {
+  const { params, resourceServers = {}, entities } = oidc;
   return {
     parameter: (name) => field(params, name),
-    scopes: spaced(field(params, 'scope')),
+    // As sent: the library drops offline_access unless consent is asked, but the operator gave it.
+    scopes: spaced(field(query, 'scope')),
     audiences: Object.keys(resourceServers),
     hintedSubject: field(entities.IdTokenHint?.payload, 'sub'),
   };
