@@ -1,0 +1,79 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { BadMessage } from '../../../src/saml/xml/bad-message.ts';
+import { parse, time } from '../../../src/saml/xml/read.ts';
+
+test('markup that the parser would repair is refused', () => {
+  for (const xml of [
+    '',
+    'text',
+    '<a>',
+    '</a>',
+    '<a><b></a></b>',
+    '<a/><b/>',
+    '<a/>text',
+    '<a b=c/>',
+    '<a b/>',
+    '<a b="1"c="2"/>',
+    '<a b="1" b="2"/>',
+    '<a b="<"/>',
+    '<a>&</a>',
+    '<a>&nbsp;</a>',
+    '<a><!-- </a>',
+    '<a><![CDATA[</a>',
+    '<a><!DOCTYPE a></a>',
+  ]) {
+    assert.throws(() => parse(xml), BadMessage, xml);
+  }
+});
+
+test('a character that XML forbids is refused, however it is written', () => {
+  for (const text of [
+    '\0',
+    '\ud800',
+    '\uffff',
+    '&#0;',
+    '&#x1b;',
+    '&#xd800;',
+    '&#x110000;',
+    '&#0a;',
+    '&#;',
+  ]) {
+    assert.throws(() => parse(`<a>${text}</a>`), BadMessage, text);
+    assert.throws(() => parse(`<a b="${text}"/>`), BadMessage, text);
+  }
+});
+
+test('what looks like markup in a comment, CDATA or attribute is not', () => {
+  const element = parse(
+    `<?xml version="1.0"?><!-- <b> & --><a c='/>"'><![CDATA[<!DOCTYPE & <b>]]></a>`,
+  );
+  assert.deepEqual([element.getAttribute('c'), element.textContent], ['/>"', '<!DOCTYPE & <b>']);
+});
+
+test('only the line ends of XML 1.0 are changed', () => {
+  assert.equal(parse('<a>\r\n\r&#13;\u0085\u2028</a>').textContent, '\n\n\r\u0085\u2028');
+});
+
+test('each limit is named', () => {
+  const declarations = Array.from({ length: 33 }, (_, n) => ` xmlns:p${n}="u"`).join('');
+  for (const [xml, limit] of [
+    [`<a>${'<b/><!---->'.repeat(12_500)}</a>`, '25000 XML nodes'],
+    [`<a${declarations}><b${declarations}/></a>`, '64 nested XML namespaces'],
+  ]) {
+    assert.throws(() => parse(xml), { kind: 'too-large', limit });
+  }
+});
+
+test('a time is in UTC unless it has an offset', () => {
+  const read = (value) => time(parse(`<a t="${value}"/>`), 't');
+  for (const value of [
+    '2030-01-02T03:04:05Z',
+    '2030-01-02T03:04:05',
+    '2030-01-02T04:04:05.0000000+01:00',
+  ]) {
+    assert.equal(read(value), Date.UTC(2030, 0, 2, 3, 4, 5));
+  }
+  for (const value of ['2030', 'Jan 2 2030', '2030-13-02T03:04:05Z'])
+    assert.throws(() => read(value), BadMessage);
+});
