@@ -1,0 +1,77 @@
+import assert from 'node:assert/strict';
+import { chmodSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { before, describe, test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { stepUpInDemo } from '../../demo/visit.ts';
+import { spawnStile } from '../../support/cli.ts';
+import { scratchDirectory } from '../../support/scratch.ts';
+import { startWorld } from '../../support/world.ts';
+import { assertStepsUp, cleanCheckout, HOST_PATH, run, TRUSTING_HOMES } from './checkout.ts';
+
+const checkout = await cleanCheckout();
+const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline'];
+
+const SOURCES = {
+  /** Without install scripts, so the embedded Postgres comes without its links. */
+  async 'the tarball'() {
+    await run(['npm', 'ci', '--no-audit', '--prefer-offline'], checkout);
+    const packed = scratchDirectory();
+    await run(['npm', 'pack', '--pack-destination', packed], checkout);
+    const tarball = join(packed, readdirSync(packed)[0]);
+
+    const files = (await run(['tar', '-tzf', tarball], packed)).trim().split('\n');
+    const belongs =
+      /^package\/(dist\/.*\.js|migrations\/.*\.sql|(views|docs)\/.*|package\.json|README\.md|LICENSE)$/;
+    assert.deepEqual(
+      files.filter((file) => !belongs.test(file)),
+      [],
+    );
+    return [tarball, '--ignore-scripts'];
+  },
+  async 'a git URL'() {
+    const git = (...args) =>
+      run(['git', '-c', 'user.name=Test', '-c', 'user.email=test@example.org', ...args], checkout);
+    await git('init');
+    await git('add', '.');
+    await git('commit', '--no-gpg-sign', '--message', 'All');
+    return [`git+${pathToFileURL(checkout)}`];
+  },
+};
+
+for (const [source, prepare] of Object.entries(SOURCES)) {
+  describe(`installed from ${source} in a closed directory, on the host's Node`, () => {
+    const directory = scratchDirectory();
+    const command = [join(directory, 'node_modules', '.bin', 'stile')];
+    const env = { PATH: HOST_PATH, DATABASE_URL: undefined, STILE_SECRET: undefined };
+
+    before(async () => {
+      chmodSync(directory, 0o700);
+      writeFileSync(join(directory, 'package.json'), '{}');
+      await run([...NPM_INSTALL, ...(await prepare())], directory);
+    });
+
+    test('stile serve steps a login up on the embedded database', async (t) => {
+      const world = await startWorld({ app: false, homes: TRUSTING_HOMES });
+      t.after(() => world.close());
+      const stile = await world.serve({ command, env, cwd: directory });
+      world.routeTo(stile);
+      await assertStepsUp(world);
+
+      assert.equal(await stile.stop(), 0);
+      const cluster = join(world.directory, 'data', 'postgres');
+      assert.deepEqual(
+        ['PG_VERSION', 'postmaster.pid'].map((file) => existsSync(join(cluster, file))),
+        [true, false],
+      );
+    });
+
+    test('stile demo steps a login up', async (t) => {
+      const demo = spawnStile(['demo', '--port', '0'], { command, env, cwd: directory });
+      t.after(() => demo.stop());
+      const [, address] = await demo.prints(/Open (http\S+)/);
+      await stepUpInDemo(address);
+      assert.equal(await demo.stop('SIGINT'), 0);
+    });
+  });
+}
