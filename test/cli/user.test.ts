@@ -191,10 +191,9 @@ test('a name that two accounts share is refused, and both are named', async () =
   const subjects = [];
   for (const person of people)
     subjects.push((await world.browser(person).logIn(world.services.oidc)).received.subject);
-  // One's eppn is the other's subject-id.
   await world.database.run(sql`
-    UPDATE identifiers SET value = ${people[0].identifier}
-    WHERE kind = 'eppn' AND account_id = ${await world.accountId(people[1])}`);
+    INSERT INTO identifiers
+    VALUES (${people[0].home.key}, ${people[0].identifier}, 'persistent', ${await world.accountId(people[1])})`);
 
   const { status, stderr } = await run('delete', people[0]);
   assert.equal(status, 1);
