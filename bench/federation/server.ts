@@ -1,10 +1,14 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { createReadStream, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stringify } from 'yaml';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
+import { MINUTE } from '../../src/platform/clock.ts';
 import { createBrowser } from '../../test/support/browser.ts';
-import { spawnStile } from '../../test/support/cli.ts';
+
+const COMPILED = join(import.meta.dirname, '../../dist/cli/main.js');
 
 /** A metadata host that serves the file last offered, and 304 to those who have it. */
 export async function startHost() {
@@ -20,7 +24,7 @@ export async function startHost() {
   return { ...listener, offer };
 }
 
-/** A real `stile serve` that lets in the whole federation, with a login waiting at discovery. */
+/** The compiled `stile serve`, which lets in the whole federation, with a login waiting at discovery. */
 export async function startServer(directory: string, federation: object, env: object) {
   const [listen, metrics] = [await freeAddress(), await freeAddress()];
   const baseUrl = `http://${listen}`;
@@ -38,19 +42,28 @@ export async function startServer(directory: string, federation: object, env: ob
     }),
   );
   const launched = performance.now();
-  const stile = spawnStile(['--config', configFile, 'serve'], { env });
-  await stile.prints(/"msg":"ready"/);
-  const secondsToReady = (performance.now() - launched) / 1000;
-  const editionsLoaded = () => stile.output().match(/"metadata (loaded|restored)/g)?.length ?? 0;
+  const stile = spawn(process.execPath, [COMPILED, '--config', configFile, 'serve'], {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const ended = once(stile, 'exit');
+  const stop = () => (stile.kill(), ended);
+  let log = '';
+  stile.stdout.on('data', (text) => (log += text));
 
-  async function loaded(editions: number) {
-    for (let waited = 0; editionsLoaded() < editions; waited += 10) {
-      if (waited > 120_000 || stile.output().includes('"level":"error"')) {
-        throw new Error(`The aggregate was not loaded:\n${stile.output()}`);
+  async function logged(message: string, times = 1) {
+    const deadline = Date.now() + 5 * MINUTE;
+    while (log.split(`"msg":"${message}"`).length <= times) {
+      if (Date.now() > deadline || stile.exitCode !== null || log.includes('"level":"error"')) {
+        await stop();
+        throw new Error(`Stile did not log "${message}":\n${log}`);
       }
       await sleep(10);
     }
   }
+  await logged('ready');
+  const secondsToReady = (performance.now() - launched) / 1000;
+  const loaded = (editions: number) => logged('metadata loaded', editions);
 
   /** Begins a login, and gives a function that searches on its page and checks the answer. */
   async function discovery() {
@@ -80,8 +93,8 @@ export async function startServer(directory: string, federation: object, env: ob
   }
 
   return {
-    pid: stile.process.pid,
-    stop: stile.stop,
+    pid: stile.pid,
+    stop,
     secondsToReady,
     loaded,
     discovery,

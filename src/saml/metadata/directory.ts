@@ -28,6 +28,7 @@ export function createDirectory(holdings: Holding[], clock: Clock): SamlEntities
       return list;
     },
     home: (entityId) => homes().get(entityId),
+    services: () => [...services().values()],
     service: (entityId) => services().get(entityId),
   };
 }

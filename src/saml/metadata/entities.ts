@@ -36,5 +36,6 @@ export interface SamlEntities {
   /** The same array for as long as nothing changes. */
   homes(): readonly SamlHome[];
   home(entityId: string): SamlHome | undefined;
+  services(): SamlService[];
   service(entityId: string): SamlService | undefined;
 }

@@ -1,4 +1,5 @@
 import { countryOf } from '../../accounts/phone-number.ts';
+import type { CanText } from '../../login/means.ts';
 import { HOUR } from '../../platform/clock.ts';
 import { sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -25,14 +26,17 @@ interface Text {
 /** Text messages, within the operator's limits. */
 export interface Texts {
   enabled: boolean;
-  canText: (phone: string) => boolean;
+  canText: CanText;
   send(text: Text): Promise<Fault | undefined>;
+}
+
+export function reachableBy(sms: { countries?: string[] } | undefined): CanText {
+  return (phone) => sms !== undefined && (sms.countries?.includes(countryOf(phone) ?? '') ?? true);
 }
 
 export function createTexts(platform: Platform, sms: SmsSettings | undefined): Texts {
   const { database, log, metrics } = platform;
-  const canText = (phone: string): boolean =>
-    sms !== undefined && (sms.countries?.includes(countryOf(phone) ?? '') ?? true);
+  const canText = reachableBy(sms);
 
   function failed(text: Text, { fault }: Fault, cause?: string): Fault {
     const outcome = fault.replace('sms-', '');
