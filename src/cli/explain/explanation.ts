@@ -1,0 +1,76 @@
+import type { Config } from '../../config/schema.ts';
+import { knownClasses, MFA, PHISHING_RESISTANT, PPT, type Level } from '../../login/levels.ts';
+import type { Comparison, LoginRequest, Service } from '../../login/login-request.ts';
+import { meansOf } from '../../login/means.ts';
+import { NO_MEANS, type Means } from '../../login/next-step/situation.ts';
+import type { Step } from '../../login/next-step/step.ts';
+import { rehearse } from '../../login/rehearsal.ts';
+import type { Database } from '../../platform/database.ts';
+import { reachableBy } from '../../stepup/sms/texts.ts';
+import { partiesNamed } from './parties.ts';
+
+export interface Question {
+  service: string;
+  class: string[];
+  comparison: Comparison;
+  essential: boolean;
+  forced: boolean;
+  passive: boolean;
+  idp?: string;
+  user?: string;
+}
+
+export interface Explanation {
+  service: Pick<Service, 'name' | 'protocol' | 'require'>;
+  asked: string[];
+  home: string;
+  user: Means & { identifier?: string };
+  /** One for each level that home could answer with. */
+  cases: { homeSignals: Level; steps: Step[] }[];
+}
+
+const SHORT_NAMES = new Map([
+  ['mfa', MFA],
+  ['phr', PHISHING_RESISTANT],
+  ['ppt', PPT],
+]);
+
+export async function explain(
+  config: Config,
+  database: Database,
+  question: Question,
+): Promise<Explanation> {
+  const { service, home, accountId } = await partiesNamed(config, database, question);
+  const now = Date.now();
+  const canText = reachableBy(config.sms);
+  const means = accountId ? await meansOf(database, accountId, canText, now) : NO_MEANS;
+  const classes = knownClasses(config.phishingResistant);
+  const request = requestOf(question, service);
+  const levels = home.policy.mfa.trust ? [...new Set(classes.values())].reverse() : [];
+
+  return {
+    service: { name: service.name, protocol: service.protocol, require: service.require },
+    asked: request.classes,
+    home: home.name,
+    user: { identifier: accountId && `${accountId}@${config.scope}`, ...means },
+    cases: [...new Set<Level>(['single', ...levels])].map((homeLevel) => ({
+      homeSignals: homeLevel,
+      steps: rehearse({ request, classes, home, homeLevel, means, now }),
+    })),
+  };
+}
+
+function requestOf(question: Question, service: Service): LoginRequest {
+  const asked = question.class.flatMap((classes) => classes.split(/[\s,]+/)).filter(Boolean);
+  return {
+    service,
+    classes: asked.map((name) => SHORT_NAMES.get(name.toLowerCase()) ?? name),
+    comparison: question.comparison,
+    essential: service.protocol === 'saml' || question.essential,
+    forced: question.forced,
+    passive: question.passive,
+    homeHints: [],
+    languages: [],
+    reply: '',
+  };
+}
