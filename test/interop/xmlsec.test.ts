@@ -1,0 +1,196 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { after, beforeEach, test } from 'node:test';
+import { fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
+import { MFA, PPT } from '../../src/login/levels.ts';
+import { addingAttribute, fromBase64, inTurn, replacing, setting } from '../saml/edits.ts';
+import { assertAnswerRefused, logInWith } from '../saml/outcomes.ts';
+import { scratchDirectory } from '../support/scratch.ts';
+import { startWorld } from '../support/world.ts';
+
+const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
+const MORE = 'http://www.w3.org/2001/04/xmldsig-more#';
+const XENC = 'http://www.w3.org/2001/04/xmlenc#';
+const XENC11 = 'http://www.w3.org/2009/xmlenc11#';
+const EXCLUSIVE = 'http://www.w3.org/2001/10/xml-exc-c14n#';
+const INCLUSIVE = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';
+const SAML = 'urn:oasis:names:tc:SAML:2.0';
+const IDS = ['protocol:Response', 'protocol:AuthnRequest', 'assertion:Assertion'].flatMap(
+  (name) => ['--id-attr:ID', `${SAML}:${name}`],
+);
+
+const world = await startWorld({
+  homes: {
+    oidc: null,
+    saml: {
+      standIn: {
+        binding: 'post',
+        editMetadata: setting('IDPSSODescriptor', 'WantAuthnRequestsSigned', 'true'),
+      },
+    },
+    elliptic: { protocol: 'saml', standIn: { keyType: 'ec' } },
+  },
+  services: { oidc: null, sealed: { protocol: 'saml', standIn: { encrypted: true } } },
+});
+after(() => world.close());
+beforeEach(() => world.reset());
+const { saml: home, elliptic } = world.homes;
+const { saml: service, sealed } = world.services;
+const stile = await fetchStileMetadata(`${world.baseUrl}/saml/sp/metadata`);
+
+const directory = scratchDirectory();
+function file(name, content) {
+  writeFileSync(join(directory, name), content);
+  return join(directory, name);
+}
+const keyFile = ({ credentials }) =>
+  file('key.pem', credentials.privateKey.export({ type: 'pkcs8', format: 'pem' }));
+const certificateFile = (use) => file('stile.pem', stile.certificates(use)[0]);
+const xmlsec = (xml, ...args) =>
+  execFileSync('xmlsec1', [...args, file('in.xml', xml)], { encoding: 'utf8', stdio: 'pipe' });
+
+function verify(xml, element) {
+  const signature = `//*[local-name()='${element}']/*[local-name()='Signature']`;
+  const onlyThisKey = [
+    '--enabled-key-data',
+    'rsa',
+    '--pubkey-cert-pem',
+    certificateFile('signing'),
+  ];
+  xmlsec(xml, '--verify', ...IDS, ...onlyThisKey, '--node-xpath', signature);
+}
+
+const AWKWARD = 'a&#13;&#10;b&#9;&amp;&lt;&gt;"\' Žofie 😀 &#133;&#8232;';
+const awkward = addingAttribute('sn', AWKWARD);
+
+/** The Response as it is posted, before the stand-in service reads it. */
+async function responseTo(at, ask = {}) {
+  home.behaviour = { sign: 'none', afterSigning: inTurn(awkward, signedByXmlsec({})) };
+  const { next } = await world.browser(world.person(home)).logIn(at, ask, { stopAt: '/callback' });
+  return fromBase64(next.fields.SAMLResponse);
+}
+
+test('xmlsec1 verifies a Response and its assertion, and sees any change', async () => {
+  const xml = await responseTo(service);
+  assert.ok(xml.includes('a&#xD;\nb\t&amp;&lt;&gt;"\' Žofie 😀 &#133;&#8232;'));
+  for (const element of ['Response', 'Assertion']) {
+    verify(xml, element);
+    assert.throws(() => verify(replacing(PPT, MFA)(xml), element), /do not match/);
+  }
+});
+
+test('xmlsec1 verifies an encrypted Response, decrypts it, and verifies its assertion', async () => {
+  const xml = await responseTo(sealed);
+  verify(xml, 'Response');
+  const plain = xmlsec(xml, '--decrypt', '--privkey-pem', keyFile(sealed));
+  assert.ok(plain.includes(PPT));
+  verify(plain, 'Assertion');
+});
+
+test('xmlsec1 verifies a refusal and a posted request', async () => {
+  verify(await responseTo(service, { proxyCount: 0 }), 'Response');
+  await responseTo(service);
+  verify(home.requests[0].raw, 'AuthnRequest');
+});
+
+function signedByXmlsec({
+  element = 'Assertion',
+  signer = home,
+  method = `${MORE}rsa-sha256`,
+  digest = `${XENC}sha256`,
+  form = EXCLUSIVE,
+  transforms = [`${DSIG}enveloped-signature`, form],
+  prefixes = undefined,
+}) {
+  const list = prefixes
+    ? `<InclusiveNamespaces xmlns="${EXCLUSIVE}" PrefixList="${prefixes}"/>`
+    : '';
+  const step = (name, algorithm) =>
+    `<${name} Algorithm="${algorithm}">${algorithm === EXCLUSIVE ? list : ''}</${name}>`;
+  const template = (id) => `<Signature xmlns="${DSIG}">
+    <SignedInfo>${step('CanonicalizationMethod', form)}${step('SignatureMethod', method)}
+      <Reference URI="#${id}"><Transforms>${transforms.map((one) => step('Transform', one)).join('')}</Transforms>
+        ${step('DigestMethod', digest)}<DigestValue/></Reference>
+    </SignedInfo><SignatureValue/></Signature>`;
+  return inTurn(
+    setting('Response', 'xmlns:xs', 'http://www.w3.org/2001/XMLSchema'),
+    replacing(
+      new RegExp(`:${element} [^>]*\\bID="([^"]+)".*?</saml:Issuer>`),
+      (head, id) => head + template(id),
+    ),
+    (xml) => xmlsec(xml, '--sign', ...IDS, '--privkey-pem', keyFile(signer)),
+  );
+}
+
+const encryptedByXmlsec = (cipher, bits) => (xml) => {
+  const data = '<CipherData><CipherValue/></CipherData>';
+  const template = `<EncryptedData xmlns="${XENC}" Type="${XENC}Element"><EncryptionMethod Algorithm="${cipher}"/>
+    <KeyInfo xmlns="${DSIG}"><EncryptedKey xmlns="${XENC}"><EncryptionMethod Algorithm="${XENC}rsa-oaep-mgf1p"/>${data}</EncryptedKey></KeyInfo>${data}</EncryptedData>`;
+  const keys = ['--session-key', `aes-${bits}`, '--pubkey-cert-pem', certificateFile('encryption')];
+  const target = [
+    '--xml-data',
+    file('plain.xml', xml),
+    '--node-name',
+    `${SAML}:assertion:Assertion`,
+  ];
+  const inEnvelope = replacing(
+    /<EncryptedData.*<\/EncryptedData>/s,
+    '<saml:EncryptedAssertion>$&</saml:EncryptedAssertion>',
+  );
+  return inEnvelope(xmlsec(template, '--encrypt', ...keys, ...target));
+};
+
+for (const [how, options] of Object.entries({
+  'exclusive canonicalisation': {},
+  'exclusive canonicalisation with comments': { form: `${EXCLUSIVE}WithComments` },
+  'inclusive canonicalisation': { form: INCLUSIVE },
+  'the enveloped transform alone': { transforms: [`${DSIG}enveloped-signature`] },
+  'a list of inclusive prefixes': { prefixes: '#default saml samlp xs' },
+  'RSA with SHA-384': { method: `${MORE}rsa-sha384`, digest: `${MORE}sha384` },
+  ECDSA: { signer: elliptic, method: `${MORE}ecdsa-sha384` },
+})) {
+  test(`Stile verifies what xmlsec1 signs with ${how}`, async () => {
+    for (const element of ['Response', 'Assertion']) {
+      const afterSigning = inTurn(awkward, signedByXmlsec({ ...options, element }));
+      const { page } = await logInWith(
+        world,
+        { sign: 'none', afterSigning },
+        world.person(options.signer ?? home),
+      );
+      assert.equal(page.received.authnClass, PPT);
+    }
+  });
+}
+
+for (const [cipher, bits] of [
+  [`${XENC}aes128-cbc`, 128],
+  [`${XENC11}aes256-gcm`, 256],
+]) {
+  test(`Stile decrypts what xmlsec1 encrypts with ${cipher.split('#')[1]}`, async () => {
+    const afterSigning = inTurn(
+      awkward,
+      signedByXmlsec({ prefixes: 'xs' }),
+      encryptedByXmlsec(cipher, bits),
+    );
+    assert.equal(
+      (await logInWith(world, { sign: 'none', afterSigning })).page.received.authnClass,
+      PPT,
+    );
+  });
+}
+
+test('a true signature is refused if its digest is SHA-1, or its transforms are not the usual ones', async () => {
+  const refused = (options, cause) =>
+    assertAnswerRefused(world, { sign: 'none', afterSigning: signedByXmlsec(options) }, cause);
+  await refused({ digest: `${DSIG}sha1` }, /SHA-1/);
+  await refused(
+    { transforms: [`${DSIG}enveloped-signature`, EXCLUSIVE, EXCLUSIVE] },
+    /other transforms/,
+  );
+  await refused(
+    { transforms: [`${DSIG}enveloped-signature`, 'http://www.w3.org/2006/12/xml-c14n11'] },
+    /unknown transform/,
+  );
+});

@@ -1,0 +1,126 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { knownClasses, MFA, PHISHING_RESISTANT, PPT, UNSPECIFIED } from '../../src/login/levels.ts';
+import { HOUR, MINUTE } from '../../src/platform/clock.ts';
+import { imaginedBrowser } from './imagined-browser.ts';
+
+// Written out again, so that a fault in the code under test cannot excuse itself.
+const RANK = { single: 0, mfa: 1, 'phishing-resistant': 2 };
+const RANK_OF_CLASS = { [PHISHING_RESISTANT]: 2, [MFA]: 1, [PPT]: 0, [UNSPECIFIED]: 0 };
+
+const oneOf = fc.constantFrom;
+const mostly = (usual, ...others) => oneOf(...others.flatMap((other) => [usual, usual, other]));
+const levels = mostly('single', 'mfa', 'phishing-resistant');
+const durations = mostly(0, MINUTE, 4 * MINUTE, 6 * MINUTE, 11 * MINUTE, 7 * HOUR);
+
+const requests = fc.record({
+  service: fc.record({ require: levels }),
+  classes: fc.shuffledSubarray([MFA, PPT, PHISHING_RESISTANT, UNSPECIFIED, `${MFA}/other`]),
+  comparison: mostly('exact', 'minimum', 'better', 'maximum'),
+  essential: fc.boolean(),
+  forced: mostly(false, true, false),
+  passive: mostly(false, true, false),
+  maxAge: mostly(undefined, 0, 5 * MINUTE, HOUR),
+  subject: mostly(undefined, 'ada', undefined),
+  errand: mostly(undefined, 'prove-factor', 'add-factor'),
+});
+
+const events = fc.record({
+  does: mostly(
+    'go-on',
+    'ask',
+    'ask',
+    'wait',
+    'wait',
+    'reload',
+    'cancel',
+    'log-out',
+    'remove-factor',
+  ),
+  tab: fc.nat(2),
+  request: requests,
+  answer: mostly('login', 'login', 'class-refused', 'error'),
+  person: mostly('ada', 'ada', 'ben'),
+  level: levels,
+  age: durations,
+  timeKnown: mostly(true, true, false),
+  recovery: mostly(false, true),
+});
+
+const accounts = fc.record({
+  canBeTexted: fc.boolean(),
+  hasActivationCode: mostly(false, true),
+  factors: fc.subarray([
+    { id: 'app', level: 'mfa' },
+    { id: 'key', level: 'phishing-resistant' },
+  ]),
+});
+
+function checkAnswer({ step, request, arrivedAt, progress, person, facts, now }) {
+  const maxAge = request.forced ? 0 : (request.maxAge ?? Infinity);
+  const counted = facts.filter(({ where, at, timeKnown }) =>
+    where === 'home'
+      ? maxAge === Infinity || (timeKnown && at >= arrivedAt - maxAge - 3 * MINUTE)
+      : at >= arrivedAt - maxAge && now - at < 12 * HOUR,
+  );
+  const needed = Math.max(RANK_OF_CLASS[step.authnClass], RANK[request.service.require]);
+  const homeLogin = counted.findLast(({ where }) => where === 'home');
+  const enough = counted.filter(({ level }) => RANK[level] >= needed);
+
+  assert.ok(homeLogin, 'someone logged in at home, recently enough');
+  assert.ok(enough.length > 0, 'the class and the requirement are true');
+  assert.ok(step.authTime <= homeLogin.at && enough.some(({ at }) => step.authTime <= at));
+  assert.ok(!step.methods.includes('mfa') || counted.some(({ level }) => level !== 'single'));
+  assert.equal(person, request.subject ?? person);
+  assert.ok(!progress.cancelled);
+
+  const listed = request.classes.filter((name) => name in RANK_OF_CLASS);
+  if (listed.length > 0 && request.comparison === 'exact') {
+    assert.ok(listed.includes(step.authnClass));
+    assert.ok(step.authnClass === listed[0] || progress.gaveUp, 'it falls back only on giving up');
+  }
+}
+
+function checkEnrolment({ step, progress, account, facts, now }) {
+  const recent = facts.filter(({ at }) => now - at <= 5 * MINUTE);
+  if (account.factors.length > 0) {
+    assert.ok(
+      recent.some(({ where }) => where === 'stile'),
+      'an own factor was just proved',
+    );
+  } else if (step.gate !== progress.gate) {
+    assert.ok(recent.some(({ level, timeKnown }) => level !== 'single' && timeKnown));
+  } else {
+    assert.ok(now - step.gate.openedAt < 10 * MINUTE);
+  }
+}
+
+test('no sequence of events yields a class that is not true', () => {
+  const seen = new Set();
+  function watch(moment) {
+    const { step, request, forcedLogins } = moment;
+    seen.add(step.authnClass ?? step.refusal ?? step.kind);
+    if (step.kind === 'answer') checkAnswer(moment);
+    if (step.kind === 'enrol') checkEnrolment(moment);
+    assert.ok(forcedLogins <= 1, 'a login goes home forced at most once');
+    assert.ok(!request.passive || ['go-home', 'answer', 'refuse'].includes(step.kind));
+  }
+
+  fc.assert(
+    fc.property(accounts, accounts, fc.array(events, { minLength: 40 }), (ada, ben, history) => {
+      history.forEach(imaginedBrowser(knownClasses(true), structuredClone({ ada, ben }), watch));
+    }),
+    { seed: 2026, numRuns: 1500 },
+  );
+
+  const reached = [
+    ...Object.keys(RANK_OF_CLASS),
+    ...['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'],
+    ...['unmet', 'not-fresh', 'wrong-subject', 'session-ended', 'needs-interaction'],
+  ];
+  assert.deepEqual(
+    reached.filter((outcome) => !seen.has(outcome)),
+    [],
+  );
+});
