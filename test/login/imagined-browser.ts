@@ -73,7 +73,7 @@ export function imaginedBrowser(classes, accounts, watch) {
       else prove(tab, factor);
     }
     if (step.kind === 'enrol') {
-      const factor = { id: `${now} ${factors.length}`, level: highest([step.level, level]) };
+      const factor = { id: `${now} ${factors.length}`, level: highest(['mfa', step.level, level]) };
       factors.push(factor);
       prove(tab, factor, { newFactor: 'settled', recoveryCodesUnread: Boolean(step.gate) });
     }
