@@ -33,10 +33,19 @@ function importsOf(room, files, ...alsoForbidden) {
     regex: `^(\\.\\./)+(${forbidden.join('|')})(/|\\.ts$)|^\\./(cli|demo)/`,
     message: `${room} may import only: ${mayImport[room].join(', ') || 'libraries'}.`,
   };
+  const patterns = [wrongWay, ...alsoForbidden];
   return {
     files,
-    rules: { 'no-restricted-imports': ['error', { patterns: [wrongWay, ...alsoForbidden] }] },
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-syntax': ['error', ...patterns.map(onDemand)],
+    },
   };
+}
+
+/** The same ban for `import()`, which no-restricted-imports does not look at. */
+function onDemand({ regex, message }) {
+  return { selector: `ImportExpression[source.value=${new RegExp(regex)}]`, message };
 }
 
 export default defineConfig(
