@@ -11,7 +11,8 @@ const image = await replayDockerfile(await cleanCheckout());
 const world = await startWorld({ app: false, path: '/login', homes: TRUSTING_HOMES });
 after(() => world.close());
 
-cpSync(world.configFile, image.inside('stile.yaml'));
+// As the mount would: stile.yaml and the files that it names.
+cpSync(world.directory, image.inside('.'), { recursive: true });
 const container = { command: image.entrypoint, cwd: image.inside('.'), env: image.env };
 
 test('the image runs as node, and has no tool of development and no embedded Postgres', () => {
