@@ -3,21 +3,18 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
-import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
 import { createPublisher, ID_ATTRIBUTE, member } from './federation/aggregate.ts';
-import { peakMemory, residentMemory } from './federation/memory.ts';
 import { startHost, startServer } from './federation/server.ts';
+import { median, percentile, printHardware, printTable } from './measure/figures.ts';
+import { peakMemory, residentMemory } from './measure/processes.ts';
 
 const REFRESHES = 5;
 const SEARCHED_FOR = 25;
 const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1000, 3000, 10_000];
-
-const percentile = (values, share) =>
-  values.toSorted((one, other) => one - other)[Math.ceil(share * values.length) - 1];
-const median = (values) => percentile(values, 0.5);
 
 async function measure(count: number) {
   const directory = mkdtempSync(join(tmpdir(), 'stile-bench-'));
@@ -30,9 +27,8 @@ async function measure(count: number) {
     const { certificateFile: certificate, publish } = await createPublisher(directory);
     const file = join(directory, 'aggregate.xml');
     async function serve() {
-      const env = { DATABASE_URL: postgres.url, STILE_SECRET: postgres.secret };
       const federation = { name: 'bench', metadata: host.url, certificate };
-      const started = await startServer(directory, federation, env);
+      const started = await startServer(directory, federation, postgres);
       stops.push(started.stop);
       return started;
     }
@@ -112,10 +108,8 @@ function figuresOf({ bytes, rounds, searches, secondsToReady }) {
 
 const columns = [];
 for (const count of sizes) columns.push(await measure(count));
-const rows = [
+printTable([
   ['Entities', ...sizes.map((count) => count.toLocaleString('en'))],
-  ['---', ...sizes.map(() => '---:')],
   ...Object.keys(columns[0]).map((name) => [name, ...columns.map((figures) => figures[name])]),
-];
-console.log(rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n'));
-console.log(`\n${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}.`);
+]);
+printHardware();

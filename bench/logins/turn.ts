@@ -1,0 +1,24 @@
+import { cpuTime } from '../measure/processes.ts';
+
+/** Makes `count` logins, `atOnce` at a time, and then checks every answer. Any failure throws. */
+export async function takeTurn({ proxy, journey }, count: number, atOnce: number) {
+  const logIn = await journey(proxy);
+  const cpuTimes = () => [proxy.pid, proxy.databasePid].map((pid) => (pid ? cpuTime(pid) : 0));
+  const [checks, latencies] = [[], []];
+  let begun = 0;
+
+  async function oneAfterAnother() {
+    while (begun < count) {
+      const start = performance.now();
+      checks.push(await logIn(begun++));
+      latencies.push(performance.now() - start);
+    }
+  }
+
+  const [before, start] = [cpuTimes(), performance.now()];
+  await Promise.all(Array.from({ length: atOnce }, oneAfterAnother));
+  const perSecond = (1000 * count) / (performance.now() - start);
+  const [server, database] = cpuTimes().map((time, which) => (time - before[which]) / count);
+  for (const check of checks) await check();
+  return { cpu: server + database, database, perSecond, latencies };
+}

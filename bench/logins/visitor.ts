@@ -1,0 +1,49 @@
+import assert from 'node:assert/strict';
+import { Agent, request } from 'node:http';
+import { text } from 'node:stream/consumers';
+
+// Apache closes a connection that has been idle for a second.
+const agent = new Agent({ keepAlive: true, timeout: 500 });
+
+/** A browser cut down to cookies and redirects, so that the cores go to the servers. */
+export function newVisitor() {
+  const cookies = new Map();
+
+  /** Follows redirects until one leaves the site, or a page comes. */
+  async function go(address: string, form = undefined) {
+    const url = new URL(address);
+    const cookie = [...cookies.values()].join('; ');
+    const { status, headers, body } = await send(url, form, cookie ? { cookie } : {});
+    for (const [pair] of (headers['set-cookie'] ?? []).map((line) => line.split(';'))) {
+      cookies.set(pair.split('=')[0], pair);
+    }
+    if (!headers.location) {
+      assert.equal(status, 200, `${url.pathname}: ${body}`);
+      return { url, ...formIn(body) };
+    }
+    const next = new URL(headers.location, url);
+    return next.origin === url.origin ? go(next.href) : { url: next };
+  }
+
+  return { go };
+}
+
+export function send(url: URL | string, form: object | undefined, headers: object) {
+  const method = form ? 'POST' : 'GET';
+  const type = form && { 'content-type': 'application/x-www-form-urlencoded' };
+  return new Promise((resolve, reject) => {
+    request(url, { agent, method, family: 4, headers: { ...headers, ...type } }, (answer) => {
+      const { statusCode: status, headers } = answer;
+      text(answer).then((body) => resolve({ status, headers, body }), reject);
+    })
+      .on('error', reject)
+      .end(form && String(new URLSearchParams(form)));
+  });
+}
+
+function formIn(html: string) {
+  const form = /<form[^]*?<\/form>/.exec(html)?.[0];
+  assert.ok(form, html);
+  const fields = [...form.matchAll(/name="(\w+)" value="([^"]*)"/g)].map((match) => match.slice(1));
+  return { action: /action="([^"]*)"/.exec(form)[1], fields: Object.fromEntries(fields) };
+}
