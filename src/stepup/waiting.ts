@@ -45,7 +45,8 @@ export function atStep<Kind extends Step['kind']>(
       return;
     }
     const url = baseUrl + stepUpPath(login.id);
-    const shared = { service: login.request.service, step, url, loginUrl };
+    const { service, errand } = login.request;
+    const shared = { service, addingFactor: errand === 'add-factor', step, url, loginUrl };
     const show = (view: string, data?: object): void =>
       pages.show(res, `step-up/${view}`, { ...shared, ...data });
     await handle({ req, res, login, session, step, url, show, handBack });

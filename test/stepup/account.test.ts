@@ -85,13 +85,25 @@ test('the page is reached through the pipeline, and shows factors and recent log
 
   assert.deepEqual(factorNames(page), ['Authenticator app']);
   assert.match(page.text, /Added .+ Last used .+ 10 of 10 left/);
-  assert.match(page.text, /oidc.+Not completed oidc.+Ordinary login saml.+With a second factor/);
+  assert.match(
+    page.text,
+    /oidc.+Not completed oidc.+Ordinary login The saml service.+With a second factor/,
+  );
 });
 
 test('cancelling the login to the account page ends on a page, not in a loop', async () => {
   const { person } = await world.enrolled();
   const page = await (await world.browser(person).open('/account')).cancel();
   assert.equal(page.name, 'account-refused');
+});
+
+test('giving up adding a factor leads back to the account page', async () => {
+  const { browser } = await world.enrolled();
+  const choice = await browser.open('/account/factors/new');
+  assert.doesNotMatch(choice.text, /Logging in to|Cancel this login/);
+  const page = await choice.cancel();
+  assert.deepEqual(factorNames(page), ['Authenticator app']);
+  assert.doesNotMatch(page.text, /was added/);
 });
 
 test('a second app is added with a notice, and either app works', async () => {

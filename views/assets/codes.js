@@ -3,8 +3,13 @@
   copy.hidden = !navigator.clipboard;
   copy.addEventListener('click', async () => {
     const codes = [...document.querySelectorAll('.recovery-code')].map((code) => code.textContent);
-    await navigator.clipboard.writeText(codes.join('\n'));
-    copy.textContent = copy.dataset.copied;
+    try {
+      await navigator.clipboard.writeText(codes.join('\n'));
+      copy.textContent = copy.dataset.copied;
+    } catch {
+      // The browser forbids it, so the codes are left ready to be copied by hand.
+      getSelection().selectAllChildren(document.querySelector('.codes'));
+    }
   });
 
   const print = document.querySelector('[data-print]');

@@ -1,14 +1,17 @@
-// The second click of a double click would abandon the answer to the first.
+// A second click would abandon the answer to the first, which may have finished the login.
 {
-  const DOUBLE_CLICK = 2000;
-  let postedAt = -Infinity;
+  const PATIENCE = 10_000;
+  const postedAt = new Map();
 
   document.addEventListener('submit', (event) => {
-    if (event.defaultPrevented || event.target.method !== 'post') return;
-    if (event.timeStamp - postedAt < DOUBLE_CLICK) event.preventDefault();
-    else postedAt = event.timeStamp;
+    const { target: form, timeStamp } = event;
+    if (event.defaultPrevented || form.method !== 'post') return;
+    if (timeStamp - (postedAt.get(form) ?? -Infinity) < PATIENCE) event.preventDefault();
+    else postedAt.set(form, timeStamp);
   });
+  // After Stop or Back no answer is awaited any more.
+  window.navigation?.addEventListener('navigateerror', () => postedAt.clear());
   window.addEventListener('pageshow', ({ persisted }) => {
-    if (persisted) postedAt = -Infinity;
+    if (persisted) postedAt.clear();
   });
 }

@@ -82,8 +82,10 @@ export function logIn(
 }
 
 export function accountReply({ baseUrl, pages }: AccountParts): ServiceSide['reply'] {
-  return (res, { reply }, outcome) => {
+  const url = baseUrl + ACCOUNT;
+  return (res, { reply, errand }, outcome) => {
     if (outcome.kind === 'answer') redirect(res, baseUrl + reply);
-    else pages.show(res, 'account/account-refused', { url: baseUrl + ACCOUNT, ...outcome });
+    else if (errand === 'add-factor' && outcome.refusal === 'cancelled') redirect(res, url);
+    else pages.show(res, 'account/account-refused', { url, ...outcome });
   };
 }

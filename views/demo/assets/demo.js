@@ -1,5 +1,8 @@
 document.querySelector('[data-page=post-onward] form')?.submit();
 
+// So that typing replaces the suggested name.
+document.getElementById('username')?.select();
+
 for (const link of document.querySelectorAll('a[target=phone]')) {
   link.addEventListener('click', (event) => {
     if (open(link.href, 'phone', 'popup,width=400,height=760')) event.preventDefault();
