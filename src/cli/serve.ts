@@ -2,6 +2,7 @@ import type { RequestListener } from 'node:http';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Config } from '../config/schema.ts';
 import { listenAddress } from '../config/values.ts';
+import { keepHeapSmall } from '../platform/heap.ts';
 import { listen } from '../platform/listen.ts';
 import { createLog, type Log } from '../platform/log.ts';
 import type { Metrics } from '../platform/metrics.ts';
@@ -26,6 +27,7 @@ function parseAddress(text: string): Config['listen'] {
 }
 
 async function serve(config: Config): Promise<void> {
+  keepHeapSmall();
   const log = createLog(config.log.level);
   const stopSignal = new Promise((resolve) => onStopSignal(resolve));
   const stops: (() => Promise<void>)[] = [];
