@@ -46,8 +46,9 @@ function spellings({ identifiers }: Arrival): string[] {
 /** All the identifiers of every account that has one of these. */
 function knownIdentifiers(queries: Queries, arrival: Arrival): Promise<Known[]> {
   return queries.all<Known>(sql`
-    SELECT kind, value, id AS "accountId", phone IS NULL AND NOT had_factor AS "takesPhone"
-    FROM identifiers JOIN accounts ON id = account_id
+    SELECT kind, value, account_id AS "accountId",
+           (SELECT phone IS NULL AND NOT had_factor FROM accounts WHERE id = account_id) AS "takesPhone"
+    FROM identifiers
     WHERE account_id = ANY (array(
       SELECT account_id FROM identifiers
       WHERE home = ${arrival.home} AND value = ANY (${spellings(arrival)})))`);

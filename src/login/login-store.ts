@@ -1,5 +1,5 @@
 import { HOUR } from '../platform/clock.ts';
-import { sql, type Queries, type Sql } from '../platform/database.ts';
+import { sql, UNFLUSHED, type Queries, type Sql } from '../platform/database.ts';
 import { Problem } from '../platform/problem.ts';
 import type { Trip } from './home-organisation.ts';
 import type { Login, Progress } from './login.ts';
@@ -31,7 +31,8 @@ export async function saveLogin(
         INSERT INTO logins (id, browser, request, progress, trip_id, trip, arrived_at, expires_at)
         VALUES (${login.id}, ${login.browser}, ${JSON.stringify(login.request)},
                 ${JSON.stringify(news)}, ${trip?.id}, ${tripJson},
-                ${new Date(login.arrivedAt)}, ${new Date(login.arrivedAt + LIFETIME)})`,
+                ${new Date(login.arrivedAt)}, ${new Date(login.arrivedAt + LIFETIME)})
+        RETURNING ${UNFLUSHED}`,
   );
   if (saved === 0) throw new Problem('login-gone', 'the login was finished by another request');
 }
@@ -61,5 +62,5 @@ export function takeTrip(
   return queries.first(sql`
     UPDATE logins SET trip_id = NULL
     WHERE trip_id = ${tripId} AND browser = ${browser} AND expires_at > ${new Date(now)}
-    RETURNING ${COLUMNS}, trip`);
+    RETURNING ${COLUMNS}, trip, ${UNFLUSHED}`);
 }

@@ -1,7 +1,7 @@
 import type { Response } from 'express';
 import { MINUTE } from '../platform/clock.ts';
 import { tokenCookie } from '../platform/cookie.ts';
-import { sql } from '../platform/database.ts';
+import { sql, UNFLUSHED } from '../platform/database.ts';
 import type { Platform } from '../platform/platform.ts';
 import { hashToken, randomToken } from '../platform/tokens.ts';
 import { SESSION_IDLE_TIME, type Proof, type Session } from './session.ts';
@@ -47,7 +47,8 @@ export function createSessions({ baseUrl, database, clock }: Platform): Sessions
         INSERT INTO sessions (id, token_hash, account_id, home_login, home_asked_for, ends_at, expires_at)
         VALUES (${session.id}, ${hashToken(token)}, ${session.accountId},
                 ${JSON.stringify(session.homeLogin)}, ${session.homeAskedFor},
-                ${new Date(session.endsAt)}, ${new Date(expiryOf(session))})`);
+                ${new Date(session.endsAt)}, ${new Date(expiryOf(session))})
+        RETURNING ${UNFLUSHED}`);
       cookie.write(res, token);
     },
 

@@ -6,7 +6,6 @@ import { isToken } from './tokens.ts';
 export interface TokenCookie {
   read(req: Request): string | undefined;
   write(res: Response, token: string): void;
-  clear(res: Response): void;
 }
 
 export function tokenCookie(baseUrl: string, shortName: string): TokenCookie {
@@ -21,6 +20,5 @@ export function tokenCookie(baseUrl: string, shortName: string): TokenCookie {
       return isToken(value) ? value : undefined;
     },
     write: (res, token) => res.cookie(name, token, options),
-    clear: (res) => res.clearCookie(name, options),
   };
 }

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import type { Sql } from 'sql-template-tag';
+import { raw, type Sql } from 'sql-template-tag';
 import { SECOND } from './clock.ts';
 import type { Log } from './log.ts';
 import { messageOf, Problem } from './problem.ts';
@@ -18,6 +18,13 @@ export interface Database extends Queries {
   transaction<Result>(work: (transaction: Queries) => Promise<Result>): Promise<Result>;
   close(): Promise<void>;
 }
+
+/**
+ * In a RETURNING list, lets the statement commit without waiting for the disk. Only for the steps
+ * of a login under way, and never in a transaction: Postgres flushes its log in order, so the audit
+ * row that comes before every answer takes all those steps to the disk with it.
+ */
+export const UNFLUSHED = raw(`set_config('synchronous_commit', 'off', true) AS unflushed`);
 
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.TIMESTAMPTZ, (text) => Date.parse(text));

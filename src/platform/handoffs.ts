@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import { MINUTE, type Clock } from './clock.ts';
-import { sql, type Database } from './database.ts';
+import { sql, UNFLUSHED, type Database, type Sql } from './database.ts';
 import { Problem } from './problem.ts';
 import { redirect } from './redirect.ts';
 import { hashToken, isToken, randomToken } from './tokens.ts';
@@ -13,6 +13,8 @@ const LIFETIME = 2 * MINUTE;
  */
 export interface Handoff<Parcel> {
   send(res: Response, parcel: Parcel): Promise<void>;
+  /** As `send`, in one statement with `condition`. Resolves to false if that returns no row. */
+  sendIf(condition: Sql, res: Response, parcel: Parcel): Promise<boolean>;
   /** Call in the GET route at the handoff's address. */
   receive(req: Request): Promise<Parcel>;
 }
@@ -22,20 +24,29 @@ export function createHandoff<Parcel>(
   address: string,
 ): Handoff<Parcel> {
   const keyOf = (ticket: string): string => hashToken(`${address} ${ticket}`);
+
+  async function sendIf(condition: Sql, res: Response, parcel: Parcel): Promise<boolean> {
+    const ticket = randomToken();
+    const stored = await database.run(sql`
+      WITH condition AS (${condition})
+      INSERT INTO handoffs (ticket_hash, parcel, expires_at)
+      SELECT ${keyOf(ticket)}, ${JSON.stringify(parcel)}, ${new Date(clock() + LIFETIME)}
+      FROM condition RETURNING ${UNFLUSHED}`);
+    if (stored > 0) redirect(res, `${address}?ticket=${ticket}`);
+    return stored > 0;
+  }
+
   return {
+    sendIf,
     async send(res, parcel) {
-      const ticket = randomToken();
-      await database.run(sql`
-        INSERT INTO handoffs (ticket_hash, parcel, expires_at)
-        VALUES (${keyOf(ticket)}, ${JSON.stringify(parcel)}, ${new Date(clock() + LIFETIME)})`);
-      redirect(res, `${address}?ticket=${ticket}`);
+      await sendIf(sql`SELECT`, res, parcel);
     },
     async receive({ query: { ticket } }) {
       if (!isToken(ticket)) throw new Problem('login-gone', 'the address has no ticket');
       const row = await database.first<{ parcel: Parcel }>(sql`
         DELETE FROM handoffs
         WHERE ticket_hash = ${keyOf(ticket)} AND expires_at > ${new Date(clock())}
-        RETURNING parcel`);
+        RETURNING parcel, ${UNFLUSHED}`);
       if (!row) throw new Problem('login-gone', 'the ticket was used or has expired');
       return row.parcel;
     },

@@ -1,4 +1,4 @@
-import { createHmac } from 'node:crypto';
+import { createHmac, createSecretKey } from 'node:crypto';
 import type { Clock } from '../clock.ts';
 import type { Database } from '../database.ts';
 import type { Log } from '../log.ts';
@@ -56,7 +56,7 @@ export async function openKeyRing({
   log,
   metrics,
 }: Needs): Promise<KeyRing> {
-  const rootKey = await openRootKey(database, sealer);
+  const rootKey = createSecretKey(await openRootKey(database, sealer));
   const resealed = await reseal(database, sealer);
   if (resealed > 0) log.info({ values: resealed }, 'resealed under the new secret');
   await makeMissingKeys(database, sealer, clock());

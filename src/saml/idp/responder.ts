@@ -10,7 +10,7 @@ import { encrypted } from '../xml/encryption.ts';
 import { message, statusTag, type Status } from '../xml/message.ts';
 import { sendMessage } from '../xml/send.ts';
 import { signed } from '../xml/sign.ts';
-import type { Tag } from '../xml/write.ts';
+import type { Content, Written } from '../xml/write.ts';
 import type { IdpAddresses } from './addresses.ts';
 import { assertionOf } from './assertion.ts';
 import { nameIdValue } from './name-id.ts';
@@ -28,7 +28,12 @@ export function createResponder(
   { entityId: issuer }: IdpAddresses,
   { entities, subjects }: { entities: SamlEntities; subjects: Subjects },
 ): Responder {
-  function respond(res: Response, address: ReturnAddress, status: Status, assertion?: Tag): void {
+  function respond(
+    res: Response,
+    address: ReturnAddress,
+    status: Status,
+    assertion?: Content,
+  ): void {
     const { location, requestId, relayState } = address;
     const response = message(
       'samlp:Response',
@@ -66,9 +71,9 @@ export function createResponder(
 }
 
 async function encryptedIfWanted(
-  assertion: Tag,
+  assertion: Written,
   { service, encryptionCertificates }: SamlService,
-): Promise<Tag> {
+): Promise<Content> {
   if (encryptionCertificates.length === 0) return assertion;
   const certificate = encryptionCertificates.find(
     (one) => publicKeyOf(one)?.asymmetricKeyType === 'rsa',

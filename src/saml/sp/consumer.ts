@@ -15,7 +15,7 @@ import { readSamlForm, receiveByPost, type Received } from '../xml/receive.ts';
 import type { SpAddresses } from './addresses.ts';
 import { checkAssertion, checkIssuer } from './assertion-checks.ts';
 import { errorAnswer } from './error-answer.ts';
-import { useAssertion } from './seen-assertions.ts';
+import { firstUse } from './seen-assertions.ts';
 import { signedAssertion } from './signed-assertion.ts';
 import { statementOf } from './statement.ts';
 
@@ -27,7 +27,7 @@ export function consumerRoutes(
   stile: SpAddresses,
   { entities, pipeline }: { entities: SamlEntities; pipeline: Pipeline },
 ): Router {
-  const { clock, database, keys } = platform;
+  const { clock, keys } = platform;
   const handoff = createHandoff<{ tripId: string; answer: HomeAnswer }>(
     platform,
     `${stile.consumer}/continue`,
@@ -51,12 +51,13 @@ export function consumerRoutes(
     return home;
   }
 
-  async function answerIn(received: Received, trip: Trip): Promise<HomeAnswer> {
+  async function passOnLogin(
+    res: Response,
+    received: Received,
+    trip: Trip,
+    home: SamlHome,
+  ): Promise<void> {
     const response = received.unverified;
-    const home = askedHome(trip);
-    const status = statusOf(response);
-    if (status.code !== 'Success') return errorAnswer(status, trip);
-
     const now = clock();
     const expected = { issuer: home.id, stile, trip, now };
     checkDestination(response, stile.consumer);
@@ -64,13 +65,14 @@ export function consumerRoutes(
     const assertion = signedAssertion(received, home, keys.held('saml-encryption'));
     const { id, usableUntil } = checkAssertion(assertion, expected);
     const login = vouch(home, statementOf(assertion, home.id), now);
+
     // However long it claims to last, it is of no use once the request that it answers is gone.
-    await useAssertion(database, {
-      issuer: home.id,
-      id,
-      usableUntil: Math.min(usableUntil, now + DAY),
+    const unseen = firstUse(home.id, id, Math.min(usableUntil, now + DAY));
+    const sent = await handoff.sendIf(unseen, res, {
+      tripId: trip.id,
+      answer: { kind: 'login', login },
     });
-    return { kind: 'login', login };
+    if (!sent) throw new BadMessage('the assertion was seen before');
   }
 
   return Router()
@@ -78,7 +80,10 @@ export function consumerRoutes(
       const received = receiveByPost(req, 'SAMLResponse');
       checkHeader(received.unverified, 'samlp:Response');
       const trip = await answeredTrip(received.unverified);
-      await handoff.send(res, { tripId: trip.id, answer: await answerIn(received, trip) });
+      const home = askedHome(trip);
+      const status = statusOf(received.unverified);
+      if (status.code === 'Success') await passOnLogin(res, received, trip, home);
+      else await handoff.send(res, { tripId: trip.id, answer: errorAnswer(status, trip) });
     })
     .get('/saml/sp/acs', () => {
       throw new Problem('login-gone', 'the assertion consumer was opened without an answer');

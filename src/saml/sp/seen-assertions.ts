@@ -1,15 +1,10 @@
-import { sql, type Queries } from '../../platform/database.ts';
+import { sql, type Sql } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
-import { BadMessage } from '../xml/bad-message.ts';
 
-/** Throws for all but the first use. An ID counts per issuer, so no home can use up another's. */
-export async function useAssertion(
-  queries: Queries,
-  { issuer, id, usableUntil }: { issuer: string; id: string; usableUntil: number },
-): Promise<void> {
-  const marked = await queries.run(sql`
+/** Returns a row the first time only. An ID counts per issuer, so no home can use up another's. */
+export function firstUse(issuer: string, id: string, usableUntil: number): Sql {
+  return sql`
     INSERT INTO seen_assertions (id_hash, expires_at)
     VALUES (${hashToken(`${id} ${issuer}`)}, ${new Date(usableUntil)})
-    ON CONFLICT DO NOTHING`);
-  if (marked === 0) throw new BadMessage('the assertion was seen before');
+    ON CONFLICT DO NOTHING RETURNING id_hash`;
 }

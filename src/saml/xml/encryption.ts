@@ -10,7 +10,7 @@ import { BadMessage, quoted } from './bad-message.ts';
 import { exclusiveForm, namespacesInScope } from './canonical.ts';
 import { NAMESPACES } from './names.ts';
 import { allChildren, descendants, parse } from './read.ts';
-import { tag, writeAttributes, writeForSending, type Tag } from './write.ts';
+import { tag, writeAttributes, writeForSending, type Tag, type Written } from './write.ts';
 
 declare module '@authenio/xml-encryption' {
   /** The key goes to node:crypto as it is, and a KeyObject need not be parsed each time. */
@@ -36,7 +36,7 @@ export const ENCRYPTION_METHODS = [
 ];
 
 /** The certificate is base64 DER, of an RSA key. */
-export async function encrypted(assertion: Tag, certificate: string): Promise<Tag> {
+export async function encrypted(assertion: Written, certificate: string): Promise<Tag> {
   const pem = toPem(certificate, 'CERTIFICATE');
   const data = await promisify(xmlEncryption.encrypt)(writeForSending(assertion), {
     pem,

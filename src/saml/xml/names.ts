@@ -18,8 +18,9 @@ export type Name = `${keyof typeof NAMESPACES}:${string}`;
 const BY_PREFIX = new Map<string, string>(Object.entries(NAMESPACES));
 
 export function splitName(name: Name): { prefix: string; namespace: string; localName: string } {
-  const [prefix = '', localName = ''] = name.split(':');
-  return { prefix, namespace: BY_PREFIX.get(prefix) ?? '', localName };
+  const colon = name.indexOf(':');
+  const prefix = name.slice(0, colon);
+  return { prefix, namespace: BY_PREFIX.get(prefix) ?? '', localName: name.slice(colon + 1) };
 }
 
 export const BINDING = {

@@ -27,8 +27,12 @@ export function parse(xml: string): Element {
 }
 
 export function is(node: Node, name: Name): boolean {
+  return isElement(node) && isNamed(name)(node);
+}
+
+function isNamed(name: Name): (element: Element) => boolean {
   const { namespace, localName } = splitName(name);
-  return isElement(node) && node.localName === localName && node.namespaceURI === namespace;
+  return (element) => element.localName === localName && element.namespaceURI === namespace;
 }
 
 export function isElement(node: unknown): node is Element {
@@ -44,7 +48,7 @@ export function allChildren(parent: Element | undefined): Element[] {
 }
 
 export function children(parent: Element | undefined, name: Name): Element[] {
-  return allChildren(parent).filter((node) => is(node, name));
+  return allChildren(parent).filter(isNamed(name));
 }
 
 export function descendants(parent: Element): Element[] {

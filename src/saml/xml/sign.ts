@@ -2,11 +2,14 @@ import { createHash, sign } from 'node:crypto';
 import type { Key } from '../../platform/keys/key-ring.ts';
 import { ENVELOPED, RSA_SHA256, SHA256 } from './algorithms.ts';
 import { EXCLUSIVE } from './canonical.ts';
-import { tag, write, type Tag } from './write.ts';
+import { tag, write, type Tag, type Written } from './write.ts';
 
-/** Adds an enveloped signature to a message or assertion, after its Issuer. */
-export function signed(message: Tag, key: Key): Tag {
-  const signedInfo = signedInfoFor(message);
+const END_OF_ISSUER = '</saml:Issuer>';
+
+/** Adds an enveloped signature to a message or assertion, after the Issuer that it begins with. */
+export function signed(message: Tag, key: Key): Written {
+  const xml = write(message);
+  const signedInfo = signedInfoFor(String(message.attributes.ID), xml);
   const value = sign('sha256', Buffer.from(write(signedInfo)), key.privateKey);
   const certificate = key.certificate.replace(/-----[A-Z ]+-----|\s/g, '');
   const signature = tag(
@@ -16,10 +19,11 @@ export function signed(message: Tag, key: Key): Tag {
     tag('ds:SignatureValue', {}, value.toString('base64')),
     tag('ds:KeyInfo', {}, tag('ds:X509Data', {}, tag('ds:X509Certificate', {}, certificate))),
   );
-  return { ...message, content: message.content.toSpliced(1, 0, signature) };
+  const place = xml.indexOf(END_OF_ISSUER) + END_OF_ISSUER.length;
+  return { canonical: xml.slice(0, place) + write(signature) + xml.slice(place) };
 }
 
-function signedInfoFor(message: Tag): Tag {
+function signedInfoFor(id: string, xml: string): Tag {
   const transforms = [ENVELOPED, EXCLUSIVE].map((Algorithm) => tag('ds:Transform', { Algorithm }));
   return tag(
     'ds:SignedInfo',
@@ -28,10 +32,10 @@ function signedInfoFor(message: Tag): Tag {
     tag('ds:SignatureMethod', { Algorithm: RSA_SHA256 }),
     tag(
       'ds:Reference',
-      { URI: `#${String(message.attributes.ID)}` },
+      { URI: `#${id}` },
       tag('ds:Transforms', {}, ...transforms),
       tag('ds:DigestMethod', { Algorithm: SHA256 }),
-      tag('ds:DigestValue', {}, createHash('sha256').update(write(message)).digest('base64')),
+      tag('ds:DigestValue', {}, createHash('sha256').update(xml).digest('base64')),
     ),
   );
 }

@@ -10,8 +10,13 @@ export interface Tag {
   content: Content[];
 }
 
-/** A string is text. `canonical` is XML that is already in exclusive canonical form. */
-export type Content = Tag | string | { canonical: string } | undefined;
+/** XML that is already in exclusive canonical form. */
+export interface Written {
+  canonical: string;
+}
+
+/** A string is text. */
+export type Content = Tag | Written | string | undefined;
 
 /** Attributes and content that are undefined are left out. */
 export function tag(name: Name, attributes: XmlAttributes = {}, ...content: Content[]): Tag {
@@ -53,13 +58,17 @@ const ESCAPES: Record<string, string> = {
   '\r': '&#xD;',
 };
 
+/** Printable ASCII without `"`, `&`, `<` and `>`, as nearly every value is. */
+const PLAIN = /^[ !#-%'-;=?-~]*$/;
+
 function escape(text: string, special: RegExp): string {
+  if (PLAIN.test(text)) return text;
   return text
     .replace(NOT_XML_CHARACTER, '\ufffd')
     .replace(special, (found) => ESCAPES[found] ?? found);
 }
 
 /** As `write`, but safe from parsers that take the line ends of XML 1.1 for their own. */
-export function writeForSending(message: Tag): string {
+export function writeForSending(message: Tag | Written): string {
   return write(message).replace(/[\u0085\u2028\u2029]/g, (found) => `&#${found.charCodeAt(0)};`);
 }
