@@ -39,7 +39,7 @@ export function parseXml(xml: string): Element {
 
 /** With the namespaces that it inherits. */
 export function serialised(element: unknown): string {
-  return String(element).replaceAll('\r', '&#13;');
+  return String(element).replace(/[\r\u0085\u2028]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 }
 
 // The parser's own types are of no use: they clash with those of the newer one inside samlify.

@@ -1,4 +1,4 @@
-import { IdPMetadata } from 'samlify';
+import samlify from 'samlify';
 import { BINDING, NAME_ID } from '../xml/names.ts';
 import { completed, ROLE_ORDER, type Certificates, type Publisher } from '../xml/own-metadata.ts';
 import { tag } from '../xml/write.ts';
@@ -11,7 +11,7 @@ export function idpMetadata(
 ): string {
   const endpoints = (Location: string): { Binding: string; Location: string }[] =>
     [BINDING.redirect, BINDING.post].map((Binding) => ({ Binding, Location }));
-  const metadata = IdPMetadata({
+  const metadata = samlify.IdPMetadata({
     entityID: addresses.entityId,
     signingCert: certificates.signing,
     nameIDFormat: [NAME_ID.persistent, NAME_ID.transient],

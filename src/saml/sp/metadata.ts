@@ -1,4 +1,4 @@
-import { SPMetadata } from 'samlify';
+import samlify from 'samlify';
 import { uriOf, type KnownAttribute } from '../xml/attribute-names.ts';
 import { BINDING, NAME_ID, URI_NAME_FORMAT } from '../xml/names.ts';
 import { completed, ROLE_ORDER, type Certificates, type Publisher } from '../xml/own-metadata.ts';
@@ -21,7 +21,7 @@ export function spMetadata(
   publisher: Publisher,
   certificates: Certificates,
 ): string {
-  const metadata = SPMetadata({
+  const metadata = samlify.SPMetadata({
     entityID: addresses.entityId,
     signingCert: certificates.signing,
     encryptCert: certificates.encryption,

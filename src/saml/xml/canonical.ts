@@ -23,7 +23,10 @@ export function canonical(element: Element, method: Element | undefined): string
   }
   const prefixList = attribute(child(method, 'ec:InclusiveNamespaces'), 'PrefixList');
   const options = {
-    ancestorNamespaces: inheritedNamespaces(element),
+    // An element without a prefix declares the default namespace itself: it would be there twice.
+    ancestorNamespaces: inheritedNamespaces(element).filter(
+      ({ prefix }) => prefix || element.prefix,
+    ),
     inclusiveNamespacesPrefixList: prefixList?.split(/\s+/, MAX_PREFIXES),
   };
   try {

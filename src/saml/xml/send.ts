@@ -1,11 +1,14 @@
 import type { Response } from 'express';
-import { SamlLib, Utility } from 'samlify';
+import samlify from 'samlify';
 import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Pages } from '../../platform/pages/pages.ts';
 import { redirect } from '../../platform/redirect.ts';
 import { RSA_SHA256 } from './algorithms.ts';
 import { signed } from './sign.ts';
 import { writeForSending, type Tag } from './write.ts';
+
+// Node 20 finds no named exports in samlify.
+const { SamlLib, Utility } = samlify;
 
 export interface Delivery {
   binding: 'redirect' | 'post';
