@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import type { Fault, Path } from './faults.ts';
 
@@ -41,24 +42,10 @@ function isInside({ path, code }: z.core.$ZodIssue): boolean {
 function unknownKey(key: string, known: string[]): string {
   const plain = (text: string): string => text.toLowerCase().replace(/[_-]/g, '');
   const [nearest] = known
-    .map((name) => ({ name, edits: editDistance(plain(key), plain(name)) }))
+    .map((name) => ({ name, edits: distance(plain(key), plain(name)) }))
     .filter(({ edits }) => edits <= Math.min(3, Math.ceil(key.length / 3)))
     .sort((one, other) => one.edits - other.edits);
   return nearest
     ? `is not a key; did you mean ${nearest.name}?`
     : `is not a key; the keys here are ${known.join(', ')}`;
-}
-
-/** Levenshtein's: `costs[n]` turns what was read of `from` into the first n letters of `to`. */
-function editDistance(from: string, to: string): number {
-  let costs = Array.from({ length: to.length + 1 }, (_, n) => n);
-  for (const letter of from) {
-    let [left, diagonal] = [Infinity, Infinity];
-    costs = costs.map((above, n) => {
-      left = Math.min(left + 1, above + 1, diagonal + Number(letter !== to[n - 1]));
-      diagonal = above;
-      return left;
-    });
-  }
-  return costs.at(-1) ?? 0;
 }

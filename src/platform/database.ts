@@ -4,7 +4,7 @@ import { SECOND } from './clock.ts';
 import type { Log } from './log.ts';
 import { messageOf, Problem } from './problem.ts';
 
-export { default as sql, empty, join, type Sql } from 'sql-template-tag';
+export { default as sql, empty, type Sql } from 'sql-template-tag';
 
 /** Times go in as `Date` and come out as milliseconds. */
 export interface Queries {

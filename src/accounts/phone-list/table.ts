@@ -1,6 +1,6 @@
 import { CsvError, parse, type Options } from 'csv-parse/sync';
 
-export const MOST_ROWS = 1_000_000;
+const MOST_ROWS = 1_000_000;
 const MOST_TITLE_LINES = 50;
 const DELIMITERS = [',', ';', '\t', '|'];
 const LENIENT: Options = {

@@ -19,7 +19,7 @@ import {
   type StoredKey,
 } from './stored-keys.ts';
 
-export type { Key, KeyUse };
+export type { Key };
 
 export interface KeyRing {
   /** The key to sign with. */

@@ -1,7 +1,7 @@
 import { ParseOption, XmlDocument, XmlElement, XmlParseError, XmlXPath } from 'libxml2-wasm';
 import { inUtf8 } from './encoding.ts';
 
-export const NAMESPACES = {
+const NAMESPACES = {
   md: 'urn:oasis:names:tc:SAML:2.0:metadata',
   mdattr: 'urn:oasis:names:tc:SAML:metadata:attribute',
   mdrpi: 'urn:oasis:names:tc:SAML:metadata:rpi',
