@@ -64,6 +64,23 @@ test('the arrow keys move between the field and the results', async () => {
   assert.deepEqual(stops, [first, second, second, first, 'eastlake']);
 });
 
+test('typing replaces the query that the page came with', async () => {
+  const { tab, enter } = await atSearch();
+  await enter('q', 'Atlantis', 'organisation');
+  await tab.locator('#q:focus').waitFor();
+  await tab.keyboard.type('zurich');
+  assert.equal(await tab.inputValue('#q'), 'zurich');
+});
+
+test('Back from the wrong organisation lets the user choose another', async () => {
+  const user = await atSearch();
+  await user.enter('q', 'home', 'organisation');
+  await user.press('The saml home', 'home-login');
+  await user.tab.goBack();
+  await user.press('The federated home', 'home-login');
+  await user.logInAtHome('send-sms');
+});
+
 test('the search works without JavaScript', async () => {
   const user = await atSearch({ javaScriptEnabled: false });
   await user.enter('q', `someone@${federated.scope}`, 'organisation');

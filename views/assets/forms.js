@@ -15,3 +15,8 @@
     if (persisted) postedAt.clear();
   });
 }
+
+// Typing replaces what a field came with, instead of landing in front of it.
+for (const field of document.querySelectorAll('input[autofocus][value]')) {
+  if (field.value === field.defaultValue) field.select();
+}

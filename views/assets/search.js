@@ -19,7 +19,6 @@
     document.getElementById('summary').textContent = page.getElementById('summary').textContent;
   };
 
-  input.setSelectionRange(input.value.length, input.value.length);
   input.addEventListener('input', () => {
     clearTimeout(timer);
     // After a failure the form can still be sent as it is.
