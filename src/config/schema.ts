@@ -27,7 +27,7 @@ const branding = z.strictObject({
     .string(COLOUR)
     .regex(/^#[0-9a-f]{6}$/i, COLOUR)
     .optional()
-    .meta({ title: '`"#rrggbb"`', description: 'The colour of buttons and links.' }),
+    .meta({ title: '`"#rrggbb"`', description: 'The colour of buttons.' }),
   helpDesk: z
     .strictObject({
       email: email.optional().describe('Shown to users who need help.'),

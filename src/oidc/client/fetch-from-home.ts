@@ -1,3 +1,4 @@
+import type { CustomFetchOptions } from 'openid-client';
 import { SECOND } from '../../platform/clock.ts';
 import { messageOf, Problem } from '../../platform/problem.ts';
 import { isProtected } from '../../platform/protected-url.ts';
@@ -6,11 +7,16 @@ const PATIENCE = 5 * SECOND;
 const BODY_LIMIT = 512 * 1024;
 
 /** Every call to a home provider. Whatever keeps a whole answer from coming is `home-unavailable`. */
-export async function fetchFromHome(url: string, options: RequestInit): Promise<Response> {
+export async function fetchFromHome(
+  url: string,
+  { body: form, ...options }: Partial<CustomFetchOptions>,
+): Promise<Response> {
   try {
     if (!isProtected(url)) throw new Error('plain http is for loopback only');
+    // Stile sends a home nothing but forms.
+    const sent = form instanceof URLSearchParams ? form : undefined;
     const signal = AbortSignal.timeout(PATIENCE);
-    const response = await fetch(url, { ...options, redirect: 'manual', signal });
+    const response = await fetch(url, { ...options, body: sent, redirect: 'manual', signal });
     const body = response.body && (await readAll(response.body));
     const { status, headers } = response;
     if (status >= 500 || status === 429) throw new Error(`it answered with status ${status}`);
@@ -21,7 +27,7 @@ export async function fetchFromHome(url: string, options: RequestInit): Promise<
   }
 }
 
-async function readAll(body: AsyncIterable<Uint8Array>): Promise<Buffer> {
+async function readAll(body: AsyncIterable<Uint8Array>): Promise<Buffer<ArrayBuffer>> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body) {
