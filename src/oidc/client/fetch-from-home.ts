@@ -1,4 +1,3 @@
-import type { CustomFetchOptions } from 'openid-client';
 import { SECOND } from '../../platform/clock.ts';
 import { messageOf, Problem } from '../../platform/problem.ts';
 import { isProtected } from '../../platform/protected-url.ts';
@@ -9,7 +8,7 @@ const BODY_LIMIT = 512 * 1024;
 /** Every call to a home provider. Whatever keeps a whole answer from coming is `home-unavailable`. */
 export async function fetchFromHome(
   url: string,
-  { body: form, ...options }: Partial<CustomFetchOptions>,
+  { body: form, ...options }: Omit<RequestInit, 'body'> & { body?: unknown },
 ): Promise<Response> {
   try {
     if (!isProtected(url)) throw new Error('plain http is for loopback only');
