@@ -10,7 +10,7 @@ import { median, percentile, printHardware, printTable } from './measure/figures
 import { peakMemory, sharedMemory } from './measure/processes.ts';
 
 const quick = process.argv.includes('--quick');
-const WARM_UP_ROUNDS = 3;
+const WARM_UP_ROUNDS = 4;
 const ROUNDS = quick ? 3 : 7;
 const LOGINS_A_TURN = 500;
 const AT_ONCE = 8;
@@ -24,16 +24,24 @@ const baseline = await startSimpleSamlPhp(join(directory, 'baseline'), stops);
 const stile = await startStile(join(directory, 'small'), stops, 1000);
 const large = quick ? undefined : await startStile(join(directory, 'large'), stops, 1_000_000);
 
-await compare(
+// The other journeys come afterwards, so that these three have had the same warming up.
+const sameWork = await compare(
   [
     { name: 'SimpleSAMLphp: SAML login', proxy: baseline, journey: samlLogin },
     { name: 'Stile: SAML login', proxy: stile, journey: samlLogin },
     { name: 'Stile: SAML login, 1,000,000 accounts', proxy: large, journey: samlLogin },
-    { name: 'Stile: OIDC login', proxy: stile, journey: oidcLogin },
-    { name: 'Stile: SAML login with TOTP', proxy: stile, journey: totpStepUp },
-    { name: 'Stile: SAML single sign-on', proxy: stile, journey: singleSignOn },
   ].filter(({ proxy }) => proxy),
 );
+const otherWork = await compare([
+  { name: 'Stile: OIDC login', proxy: stile, journey: oidcLogin },
+  { name: 'Stile: SAML login with TOTP', proxy: stile, journey: totpStepUp },
+  { name: 'Stile: SAML single sign-on', proxy: stile, journey: singleSignOn },
+]);
+printTable([
+  ['Work', 'CPU, ms', 'Range', 'Postgres', 'Logins/s', 'p50, ms', 'p99, ms', 'SQL'],
+  ...sameWork,
+  ...otherWork,
+]);
 printFootprint();
 if (large) await endure(large);
 printHardware();
@@ -51,8 +59,7 @@ async function compare(contestants) {
   for (const [which, contestant] of contestants.entries()) {
     rows.push([contestant.name, ...figuresOf(turns[which]), await statementsOf(contestant)]);
   }
-  const head = ['CPU, ms', 'Range', 'Postgres', 'Logins/s', 'p50, ms', 'p99, ms', 'SQL'];
-  printTable([['Work', ...head], ...rows]);
+  return rows;
 }
 
 function figuresOf(turns) {

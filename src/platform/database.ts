@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { raw, type Sql } from 'sql-template-tag';
-import { SECOND } from './clock.ts';
+import { MINUTE, SECOND } from './clock.ts';
 import type { Log } from './log.ts';
 import { messageOf, Problem } from './problem.ts';
 
@@ -36,6 +36,8 @@ export function connectDatabase(url: string, log: Log, patience = 10 * SECOND): 
     connectionString: url,
     application_name: 'stile',
     connectionTimeoutMillis: 5 * SECOND,
+    // A new connection costs as much as several logins: a password hash, and every plan again.
+    idleTimeoutMillis: 3 * MINUTE,
     query_timeout: patience,
     keepAlive: true,
     types,
