@@ -9,7 +9,9 @@ export async function startHost() {
   const listener = await listenOnLoopback((req, res) => {
     if (req.headers['if-none-match'] === offered.etag) return res.writeHead(304).end();
     offered.onDownload(performance.now());
-    createReadStream(offered.file).pipe(res.writeHead(200, { etag: offered.etag }));
+    createReadStream(offered.file, { highWaterMark: 2 ** 20 }).pipe(
+      res.writeHead(200, { etag: offered.etag }),
+    );
   });
   /** Resolves to the time at which its download begins. */
   const offer = (file) =>

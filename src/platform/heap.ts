@@ -9,7 +9,7 @@ const ENOUGH_FOR_NEW_OBJECTS = 30e6;
  * Stile's to write, but how it grows can be set at any time.
  */
 export function keepHeapSmall(): void {
-  setFlagsFromString('--heap-growing-percent=50');
+  setFlagsFromString('--heap-growing-percent=25');
   new PerformanceObserver(() => {
     const space = getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space');
     const mayGrow = (space?.space_size ?? 0) < ENOUGH_FOR_NEW_OBJECTS;

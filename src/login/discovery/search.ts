@@ -3,7 +3,6 @@ import { domainToUnicode } from 'node:url';
 import type { HomeOrganisation } from '../home-organisation.ts';
 
 const MAX_RESULTS = 20;
-const MAX_QUERY = 200;
 const INDEXED_PER_TURN = 200;
 
 /** Words have a space on either side, and domains a dot before, so that `includes` finds them. */
@@ -24,15 +23,13 @@ export function createHomeSearch(
 ): (query: string) => Promise<HomeOrganisation[]> {
   const index = indexInTurns(organisations.filter(({ hidden }) => !hidden));
   return async (query) => {
-    const score = scorer(query.trim().slice(0, MAX_QUERY));
-    return (await index)
-      .map((entry) => ({ entry, score: score(entry) }))
-      .filter(({ score }) => score > 0)
-      .sort(
-        (one, other) => other.score - one.score || one.entry.nameLength - other.entry.nameLength,
-      )
-      .slice(0, MAX_RESULTS)
-      .map(({ entry }) => entry.organisation);
+    const score = scorer(query.trim());
+    const byScore: HomeOrganisation[][] = [];
+    for (const entry of await index) {
+      const equals = (byScore[score(entry)] ??= []);
+      if (equals.length < MAX_RESULTS) equals.push(entry.organisation);
+    }
+    return byScore.slice(1).reverse().flat().slice(0, MAX_RESULTS);
   };
 }
 
@@ -41,7 +38,7 @@ async function indexInTurns(organisations: HomeOrganisation[]): Promise<Entry[]>
   for (const organisation of organisations) {
     if (entries.push(entryOf(organisation)) % INDEXED_PER_TURN === 0) await nextTurn();
   }
-  return entries;
+  return entries.sort((one, other) => one.nameLength - other.nameLength);
 }
 
 function entryOf(organisation: HomeOrganisation): Entry {
@@ -55,7 +52,7 @@ function entryOf(organisation: HomeOrganisation): Entry {
   return {
     organisation,
     names,
-    words: wordsOf([...names, ...keywords, ...domains, host].join(' ')),
+    words: [...names, ...[...keywords, ...domains, host].map(wordsOf)].join(''),
     domains,
     host,
     nameLength: Math.min(...names.map((name) => name.length)),
@@ -85,23 +82,28 @@ function wordScorer(typed: string): (entry: Entry) => number {
   const hasAll = (text: string, parts: string[]): boolean =>
     parts.every((part) => text.includes(part));
 
-  function nameScore(name: string): number {
-    if (name === typed) return 7;
-    if (name.startsWith(typed)) return 6;
-    if (hasAll(name, wholeWords)) return 5;
-    if (name.startsWith(phrase)) return 3;
-    return hasAll(name, beginnings) ? 2 : 0;
+  function byWholeWords(names: string[]): number {
+    if (names.includes(typed)) return 7;
+    if (names.some((name) => name.startsWith(typed))) return 6;
+    return names.some((name) => hasAll(name, wholeWords)) ? 5 : 4;
+  }
+  function byBeginnings(names: string[]): number {
+    if (names.some((name) => name.startsWith(phrase))) return 3;
+    return names.some((name) => hasAll(name, beginnings)) ? 2 : 1;
   }
   return ({ words, names }) => {
     if (!hasAll(words, beginnings)) return 0;
-    return Math.max(hasAll(words, wholeWords) ? 4 : 1, ...names.map(nameScore));
+    return hasAll(words, wholeWords) ? byWholeWords(names) : byBeginnings(names);
   };
 }
 
 /** These scripts put no spaces between words, so each character is taken as one. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/gu;
 
+const ASCII = /^[ -~]*$/;
+
 function wordsOf(text: string): string {
+  if (ASCII.test(text)) return ` ${text.toLowerCase()} `.replace(/[^a-z0-9]+/g, ' ');
   return ` ${fold(text).replace(UNSPACED, ' $& ')} `.replace(/[^\p{L}\p{N}]+/gu, ' ');
 }
 
@@ -125,6 +127,7 @@ const PLAIN: Record<string, string> = {
 };
 
 function fold(text: string): string {
+  if (ASCII.test(text)) return text.toLowerCase();
   const decomposed = text.normalize('NFKD').toLowerCase();
   return decomposed.replace(/\p{M}/gu, '').replace(/[^ -~]/g, (letter) => PLAIN[letter] ?? letter);
 }

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
+import type { XmlElement } from 'libxml2-wasm';
 import type { Edition } from './edition.ts';
 import { descriptorsIn, readEntity, type Descriptor, type Entity } from './entity.ts';
 import { instant, lifetimeOf, shortest } from './lifetime.ts';
 import type { Pin } from './pin.ts';
 import { verifyAndRemoveSignature } from './signature.ts';
-import { select, withTree } from './tree.ts';
+import { parseTree, select } from './tree.ts';
 
 export interface Metadata {
   edition: Edition;
@@ -14,57 +15,74 @@ export interface Metadata {
   skipped: { entityId: string; reason: string }[];
 }
 
+export type Summary = Omit<Metadata, 'entities'>;
+
+export function parseMetadata(bytes: Buffer, pin?: Pin): Metadata {
+  const scan = scanMetadata(bytes, pin);
+  const entities: Entity[] = [];
+  for (;;) {
+    const { done, value } = scan.next();
+    if (done) return { ...value, entities };
+    entities.push(value);
+  }
+}
+
 /**
  * With a pin, nothing is read from a document until its signature has been verified.
  * `release` is called as soon as the bytes are no longer needed.
  */
-export function parseMetadata(bytes: Buffer, pin?: Pin, release?: () => void): Metadata {
+export function* scanMetadata(
+  bytes: Buffer,
+  pin?: Pin,
+  release?: () => void,
+): Generator<Entity, Summary> {
   const digest = createHash('sha256').update(bytes).digest('hex');
-  return withTree(bytes, (root) => {
+  const tree = parseTree(bytes);
+  try {
     release?.();
-    if (select(root, 'self::md:EntitiesDescriptor | self::md:EntityDescriptor').length === 0) {
-      throw new Error(`the document is not SAML 2 metadata: its root is <${root.name}>`);
-    }
-    const signed = pin && verifyAndRemoveSignature(root, pin);
-    const lifetime = lifetimeOf(root);
-    const [publication] = select(root, 'md:Extensions/mdrpi:PublicationInfo');
-    const descriptors = descriptorsIn(root);
-    const { entities, skipped } = readEntities(descriptors);
-    const roles = entities.flatMap(({ idp, sp }) => [idp ?? {}, sp ?? {}]);
-    return {
-      edition: {
-        digest,
-        createdAt: publication && instant(publication, 'creationInstant'),
-        validUntil: lifetime.validUntil,
-        cacheDuration: shortest([lifetime, ...roles]).cacheDuration,
-        signed,
-      },
-      counts: {
-        entities: descriptors.length,
-        identityProviders: descriptors.filter(({ idp }) => idp).length,
-        services: descriptors.filter(({ sp }) => sp).length,
-      },
-      entities,
-      skipped,
-    };
-  });
+    return yield* readEntities(tree.root, { digest, ...readRoot(tree.root, pin) });
+  } finally {
+    tree.dispose();
+  }
 }
 
-function readEntities(descriptors: Descriptor[]): Pick<Metadata, 'entities' | 'skipped'> {
-  const entities: Entity[] = [];
-  const skipped: Metadata['skipped'] = [];
-  const seen = new Set<string>();
-  for (const descriptor of descriptors) {
-    const { entityId, idp, sp } = descriptor;
-    const skip = (reason: string): void => void skipped.push({ entityId, reason });
-    if (!/^\P{Cc}{1,1024}$/u.test(entityId)) skip('no valid entityID');
-    else if (seen.has(entityId)) skip('an earlier entity has the same entityID');
-    else if (!idp && !sp) skip('neither a SAML 2 identity provider nor a SAML 2 service');
-    else {
-      const entity = readEntity(descriptor, skip);
-      if (entity) entities.push(entity);
-    }
-    seen.add(entityId);
+function readRoot(root: XmlElement, pin: Pin | undefined): Omit<Edition, 'digest'> {
+  if (select(root, 'self::md:EntitiesDescriptor | self::md:EntityDescriptor').length === 0) {
+    throw new Error(`the document is not SAML 2 metadata: its root is <${root.name}>`);
   }
-  return { entities, skipped };
+  const signed = pin && verifyAndRemoveSignature(root, pin);
+  const [publication] = select(root, 'md:Extensions/mdrpi:PublicationInfo');
+  const createdAt = publication && instant(publication, 'creationInstant');
+  return { createdAt, ...lifetimeOf(root), signed };
+}
+
+function* readEntities(root: XmlElement, edition: Edition): Generator<Entity, Summary> {
+  const descriptors = descriptorsIn(root);
+  const skipped: Summary['skipped'] = [];
+  const seen = new Set<string>();
+  let { cacheDuration } = edition;
+  for (const descriptor of descriptors) {
+    const { entityId } = descriptor;
+    const skip = (reason: string): void => void skipped.push({ entityId, reason });
+    const fault = faultOf(descriptor, seen);
+    seen.add(entityId);
+    if (fault) skip(fault);
+    const entity = fault ? undefined : readEntity(descriptor, skip);
+    if (!entity) continue;
+    ({ cacheDuration } = shortest([{ cacheDuration }, entity.idp ?? {}, entity.sp ?? {}]));
+    yield entity;
+  }
+  const counts = {
+    entities: descriptors.length,
+    identityProviders: descriptors.filter(({ idp }) => idp).length,
+    services: descriptors.filter(({ sp }) => sp).length,
+  };
+  return { edition: { ...edition, cacheDuration }, counts, skipped };
+}
+
+function faultOf({ entityId, idp, sp }: Descriptor, seen: Set<string>): string | undefined {
+  if (!/^\P{Cc}{1,1024}$/u.test(entityId)) return 'no valid entityID';
+  if (seen.has(entityId)) return 'an earlier entity has the same entityID';
+  if (!idp && !sp) return 'neither a SAML 2 identity provider nor a SAML 2 service';
+  return undefined;
 }

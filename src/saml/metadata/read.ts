@@ -1,7 +1,7 @@
 import { fork } from 'node:child_process';
 import { extname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Metadata } from './document.ts';
+import type { Metadata, Summary } from './document.ts';
 import type { Entity } from './entity.ts';
 import type { Pin } from './pin.ts';
 
@@ -11,8 +11,8 @@ export const TOO_LARGE = 'the document is larger than the limit of 250 MB';
 /** Up to this size, reading takes a few milliseconds: less than starting a process. */
 const SMALL = 128 * 1024;
 
-/** What the reading process sends: entities in batches, then the rest or a fault. */
-export type Report = { batch: Entity[] } | { rest: Omit<Metadata, 'entities'> } | { fault: string };
+/** What the reading process sends: entities in batches, then the summary or a fault. */
+export type Report = { batch: Entity[] } | { summary: Summary } | { fault: string };
 
 /** Verifies and reads a document of any size without holding up the event loop. */
 export async function readMetadata(
@@ -56,6 +56,7 @@ async function readInOwnProcess(
   const reader = fork(READER, {
     // Its garbage is short-lived, and a small nursery saves 50 MB.
     execArgv: ['--max-semi-space-size=4'],
+    serialization: 'advanced',
     stdio: ['pipe', 'ignore', 'ignore', 'ipc'],
     signal,
   });
@@ -64,7 +65,7 @@ async function readInOwnProcess(
       const entities: Entity[] = [];
       reader.on('message', (report: Report) => {
         if ('batch' in report) entities.push(...report.batch);
-        else if ('rest' in report) resolve({ ...report.rest, entities });
+        else if ('summary' in report) resolve({ ...report.summary, entities });
         else reject(new Error(report.fault));
       });
       reader.on('error', reject);

@@ -18,15 +18,22 @@ const PARSING: ParseOption =
   ParseOption.XML_PARSE_SKIP_IDS |
   ParseOption.XML_PARSE_COMPACT;
 
-/** The tree lives outside the JavaScript heap, and only for as long as `read` runs. */
+/** The tree lives only for as long as `read` runs. */
 export function withTree<Result>(bytes: Buffer, read: (root: XmlElement) => Result): Result {
-  const document = parse(bytes);
+  const document = parseTree(bytes);
   try {
-    if (document.dtd) throw new Error('the XML has a DTD, which is not allowed');
     return read(document.root);
   } finally {
     document.dispose();
   }
+}
+
+/** The tree lives outside the JavaScript heap, and must be disposed of. */
+export function parseTree(bytes: Buffer): XmlDocument {
+  const document = parse(bytes);
+  if (!document.dtd) return document;
+  document.dispose();
+  throw new Error('the XML has a DTD, which is not allowed');
 }
 
 function parse(bytes: Buffer): XmlDocument {
