@@ -6,7 +6,11 @@ const BATCH = 1000;
 
 /** Where sealed values last. The root key comes last: once it has moved, all the rest has. */
 const PLACES = [
-  { table: raw('factors'), column: raw('sealed_secret'), context: raw(`'totp ' || account_id`) },
+  {
+    table: raw('factors'),
+    column: raw('sealed_secret'),
+    context: raw(`kind || ' ' || account_id`),
+  },
   { table: raw('keys'), column: raw('sealed'), context: raw(`'key ' || id`) },
   { table: raw('root_key'), column: raw('sealed'), context: raw(`'root key'`) },
 ];

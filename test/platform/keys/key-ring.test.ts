@@ -88,6 +88,21 @@ test('a change of secret reseals every key and factor, and keeps what is derived
   await assert.rejects(open(), /secret does not open the keys/);
 });
 
+test('a factor of another kind is resealed under the name of its kind', async (t) => {
+  const { database, secret, sealer, open } = await setUp(t);
+  await database.run(
+    sql`INSERT INTO accounts (id, home, created_at) VALUES ('ada', 'home', now())`,
+  );
+  await database.run(sql`
+    INSERT INTO factors (id, account_id, kind, name, level, sealed_secret, counter, created_at, last_used_at)
+    VALUES ('one', 'ada', 'hotp', 'token', 'mfa', ${sealer.seal('seed', 'hotp ada')}, 0, now(), now())`);
+
+  await open({ sealer: createSealer('new', secret) });
+
+  const { sealed } = await database.first(sql`SELECT sealed_secret AS sealed FROM factors`);
+  assert.equal(createSealer('new').open(sealed, 'hotp ada'), 'seed');
+});
+
 for (const use of ['saml-signing', 'saml-encryption']) {
   test(`a ${use} key is published before it is active, and held after`, async (t) => {
     const { database, sealer, open } = await setUp(t);
