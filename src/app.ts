@@ -116,8 +116,8 @@ function rooms(platform: Platform, config: Config, entities: SamlEntities): Rout
   sides.services.set('saml', samlIdp).set('oidc', oidcProvider).set('account', account);
   sides.homes.set('saml', samlSp).set('oidc', oidcClient);
   return [
-    samlIdp.routes,
     samlSp.routes,
+    samlIdp.routes,
     oidcClient.routes,
     oidcProvider.routes,
     resumeRoutes(login),
