@@ -2,7 +2,8 @@ import { PerformanceObserver } from 'node:perf_hooks';
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 
 const ROOM_FOR_NEW_OBJECTS = 30e6;
-const ROOM_FOR_GARBAGE = 60e6;
+/** As with a large federation. Below it, collecting often would cost a tenth of a login's CPU. */
+const LARGE_HEAP = 100e6;
 
 /**
  * On a large machine V8 gives new objects 128 MB and lets garbage reach three times the live heap,
@@ -16,9 +17,7 @@ export function keepHeapSmall(): void {
 function steerGrowth(): void {
   const sizes = new Map(getHeapSpaceStatistics().map((one) => [one.space_name, one.space_size]));
   const factor = (sizes.get('new_space') ?? 0) < ROOM_FOR_NEW_OBJECTS ? 2 : 1;
-  const percent = Math.ceil(
-    (100 * ROOM_FOR_GARBAGE) / (sizes.get('old_space') ?? ROOM_FOR_GARBAGE),
-  );
+  const percent = (sizes.get('old_space') ?? 0) < LARGE_HEAP ? 100 : 20;
   setFlagsFromString(`--semi-space-growth-factor=${factor}`);
   setFlagsFromString(`--heap-growing-percent=${percent}`);
 }
