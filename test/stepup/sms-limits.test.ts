@@ -53,6 +53,34 @@ test('the overall limit holds across numbers', async () => {
   assert.equal(sent(), 2);
 });
 
+test('notices of one change are limited, and silence none of another', async () => {
+  await withLimits({ perAccountPerHour: 2, perNumberPerHour: 2 });
+  const { browser } = await world.enrolled();
+  const before = world.sms().length;
+  const renaming = await (await browser.open('/account')).follow('/rename');
+  for (const name of ['One', 'Two', 'Three']) await renaming.submit({ name });
+  const asking = await (await browser.open('/account/phone')).submit({ phone: '+420601777777' });
+  await asking.submit({ code: world.smsCode() });
+
+  const bodies = world
+    .sms()
+    .slice(before)
+    .map(({ body }) => body);
+  assert.deepEqual(
+    bodies.flatMap((body) => body.match(/renamed|changed/) ?? []),
+    ['renamed', 'renamed', 'changed'],
+  );
+});
+
+test('notices share one overall limit, whatever the change', async () => {
+  const sent = await withLimits({ overallPerHour: 1 });
+  const { browser } = await world.enrolled();
+  await (await (await browser.open('/account')).follow('/rename')).submit({ name: 'One' });
+  assert.equal(sent(), 2);
+  assert.equal((await (await browser.open('/account/recovery-codes')).submit()).name, 'new-codes');
+  assert.equal(sent(), 2);
+});
+
 test('a number outside the listed countries is no way to enrol', async () => {
   await withLimits({ countries: ['CZ'] });
   assert.equal((await gateFor('+447700900123')).name, 'mfa-impossible');

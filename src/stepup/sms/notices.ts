@@ -19,7 +19,7 @@ export async function notify(
   const body = t('sms.notice', { name, change: t(`notice.${event}`) });
   try {
     const phone = to ?? (await phoneOf(database, accountId));
-    if (phone) await texts.send({ kind: 'notice', accountId, phone, body });
+    if (phone) await texts.send({ kind: 'notice', event, accountId, phone, body });
   } catch (error) {
     log.warn({ account: accountId, cause: messageOf(error) }, 'SMS not sent');
   }

@@ -18,6 +18,8 @@ export interface SmsSettings {
 interface Text {
   /** Each kind has the limits to itself, so that asking for codes cannot silence a notice. */
   kind: 'code' | 'notice';
+  /** A notice's change. Accounts and numbers are limited for each, so a rename silences no other. */
+  event?: string;
   accountId: string;
   phone: string;
   body: string;
@@ -72,18 +74,21 @@ function reserve(
   { database, clock, keys }: Platform,
   limits: SmsSettings,
   id: string,
-  { kind, accountId, phone }: Text,
+  { kind, event, accountId, phone }: Text,
 ): Promise<boolean> {
+  const topic = event ? `${kind} ${event}` : kind;
   const phoneHash = keys.derive('sms-limit', phone);
   return database.transaction(async (transaction) => {
     await transaction.run(sql`SELECT pg_advisory_xact_lock(hashtext('sms_sends'))`);
     const reserved = await transaction.run(sql`
       INSERT INTO sms_sends (id, kind, account_id, phone_hash, expires_at)
-      SELECT ${id}, ${kind}, ${accountId}, ${phoneHash}, ${new Date(clock() + HOUR)}
-      FROM sms_sends WHERE kind = ${kind} AND expires_at > ${new Date(clock())}
+      SELECT ${id}, ${topic}, ${accountId}, ${phoneHash}, ${new Date(clock() + HOUR)}
+      FROM sms_sends WHERE starts_with(kind, ${kind}) AND expires_at > ${new Date(clock())}
       HAVING count(*) < ${limits.overallPerHour}
-         AND count(*) FILTER (WHERE account_id = ${accountId}) < ${limits.perAccountPerHour}
-         AND count(*) FILTER (WHERE phone_hash = ${phoneHash}) < ${limits.perNumberPerHour}`);
+         AND count(*) FILTER (WHERE kind = ${topic} AND account_id = ${accountId})
+             < ${limits.perAccountPerHour}
+         AND count(*) FILTER (WHERE kind = ${topic} AND phone_hash = ${phoneHash})
+             < ${limits.perNumberPerHour}`);
     return reserved === 1;
   });
 }
