@@ -10,6 +10,8 @@ export interface HomeLogin {
   homeId: string;
   identifiers: Identifier[];
   level: Level;
+  /** Whether a trusted home named that class. It raises the level only while the class is on. */
+  saidPhishingResistant?: boolean;
   /** Whether home named the class PasswordProtectedTransport. */
   saidPassword: boolean;
   authTime: number;

@@ -38,13 +38,15 @@ export function vouch(home: HomeOrganisation, said: VerifiedStatement, now: numb
     throw new Problem('no-identifier', `${home.name} sent no identifier ${why}`);
   }
 
+  const authnClass = said.authnClass?.trim();
   const { voPersonExternalAffiliation, schacHomeOrganization } = said.attributes;
   return {
     home: homeKey(home),
     homeId: home.id,
     identifiers,
     level: levelSignalled(home.policy, said),
-    saidPassword: said.authnClass?.trim() === PPT,
+    saidPhishingResistant: home.policy.mfa.trust && authnClass === PHISHING_RESISTANT,
+    saidPassword: authnClass === PPT,
     authTime: Math.min(said.authTime ?? now, now),
     timeKnown: said.authTime !== undefined,
     attributes: {
@@ -61,10 +63,8 @@ export function vouch(home: HomeOrganisation, said: VerifiedStatement, now: numb
 
 function levelSignalled({ mfa }: HomePolicy, said: VerifiedStatement): Level {
   if (!mfa.trust) return 'single';
-  const authnClass = said.authnClass?.trim() ?? '';
-  if (authnClass === PHISHING_RESISTANT) return 'phishing-resistant';
   const signalled =
-    [MFA, ...mfa.classes].includes(authnClass) ||
+    [MFA, ...mfa.classes].includes(said.authnClass?.trim() ?? '') ||
     said.amr.some((method) => mfa.amr.includes(method)) ||
     Object.entries(mfa.attributes).some(([name, signals]) =>
       said.valuesOf(name).some((value) => signals.includes(value)),

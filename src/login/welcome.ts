@@ -15,9 +15,9 @@ export async function welcome(
   arrived: HomeLogin,
 ): Promise<Session> {
   const accountId = await accountForLogin(database, arrived, clock());
-  // While that class is off it is one more that Stile does not know.
-  const unknown = arrived.level === 'phishing-resistant' && !classes.has(PHISHING_RESISTANT);
-  const level = unknown ? 'single' : arrived.level;
+  // While that class is off it is one more that Stile does not know, and other signals decide.
+  const resistant = arrived.saidPhishingResistant && classes.has(PHISHING_RESISTANT);
+  const level = resistant ? 'phishing-resistant' : arrived.level;
   const person = { accountId, homeLogin: { ...arrived, level, phone: undefined } };
 
   const former = await sessions.current(res);

@@ -3,7 +3,10 @@ import { after, beforeEach, test } from 'node:test';
 import { MFA, PASSWORD, PHISHING_RESISTANT, PPT, UNSPECIFIED } from '../../src/login/levels.ts';
 import { startWorld } from '../support/world.ts';
 
-const world = await startWorld({ services: { careful: { protocol: 'saml', require: 'mfa' } } });
+const world = await startWorld({
+  services: { careful: { protocol: 'saml', require: 'mfa' } },
+  homes: { modern: { protocol: 'saml', mfa: { classes: [PHISHING_RESISTANT] } } },
+});
 after(() => world.close());
 beforeEach(() => world.reset());
 
@@ -65,6 +68,13 @@ for (const authnClass of [`${MFA}/`, `${MFA}x`, MFA.toUpperCase(), PHISHING_RESI
     assert.equal((await browser.logIn(saml, { classes: [MFA] })).name, 'mfa-impossible');
   });
 }
+
+test('the phishing-resistant class, while it is off, can be configured as a signal of MFA', async () => {
+  const { modern } = world.homes;
+  modern.behaviour.says = { authnClass: PHISHING_RESISTANT };
+  const { received } = await world.browser(world.person(modern)).logIn(saml, { classes: [MFA] });
+  assert.equal(received?.authnClass, MFA);
+});
 
 test('what a service requires forbids the way back with a weaker class', async () => {
   const browser = world.browser(world.person(world.homes.saml));

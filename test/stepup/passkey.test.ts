@@ -4,7 +4,10 @@ import { MFA, PHISHING_RESISTANT, PPT } from '../../src/login/levels.ts';
 import { softwarePasskey } from '../support/passkey.ts';
 import { startWorld } from '../support/world.ts';
 
-const world = await startWorld({ config: { phishingResistant: true } });
+const world = await startWorld({
+  config: { phishingResistant: true },
+  homes: { doubted: { protocol: 'saml', mfa: { trust: false } } },
+});
 after(() => world.close());
 beforeEach(() => world.reset());
 
@@ -88,6 +91,13 @@ describe('a phishing-resistant target', () => {
     const { received } = await stepUp(world.browser(world.person(home)), PHISHING_RESISTANT);
     assert.equal(received.authnClass, PHISHING_RESISTANT);
     assert.deepEqual(home.requests[0].classes, [PHISHING_RESISTANT, MFA, PPT]);
+  });
+
+  test('is not met by the word of a home whose MFA is not trusted', async () => {
+    const { doubted } = world.homes;
+    doubted.behaviour.says = { authnClass: PHISHING_RESISTANT };
+    const page = await stepUp(world.browser(world.person(doubted)), PHISHING_RESISTANT);
+    assert.equal(page.name, 'mfa-impossible');
   });
 
   test('is met by a passkey only when it verifies the user', async () => {
