@@ -32,11 +32,11 @@ export function addUserCommand(program: Command): void {
     (_user, _options, command: Command) => withUser(command, 'refuse', show),
   );
   add('set-phone', 'set the trusted number, whose SMS code unlocks the first factor')
-    .argument('[phone]', 'the number, such as +420601123456')
+    .argument('[phone...]', 'the number, such as +420601123456 or +420 601 123 456')
     .addOption(countryOption())
     .option('--remove', 'leave the user without a number')
-    .action((_user, written: string | undefined, _options, command: Command) => {
-      const phone = phoneOf(command, written);
+    .action((_user, groups: string[], _options, command: Command) => {
+      const phone = phoneOf(command, groups);
       return withUser(command, phone === null ? 'refuse' : 'expect', (operation, found) =>
         setPhone(operation, found, phone),
       );
@@ -55,10 +55,12 @@ export function addUserCommand(program: Command): void {
   );
 }
 
-function phoneOf(command: Command, written: string | undefined): string | null {
+/** A number typed with spaces and no quotes arrives in groups. */
+function phoneOf(command: Command, groups: string[]): string | null {
   const { country, remove = false } = command.opts<{ country?: CountryCode; remove?: boolean }>();
-  if (remove === (written !== undefined)) command.error('error: give either a phone or --remove');
-  if (written === undefined) return null;
+  if (remove === groups.length > 0) command.error('error: give either a phone or --remove');
+  if (remove) return null;
+  const written = groups.join(' ');
   const phone = readPhone(cleanCell(written), country);
   if ('fault' in phone) throw new Error(`The phone ${JSON.stringify(written)} ${phone.fault}.`);
   return phone.value;

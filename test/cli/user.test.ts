@@ -54,6 +54,11 @@ test('an address is found in any case, and a home by its entity ID', async () =>
   assert.equal((await json('show', person)).phone, PHONE);
 });
 
+test('a number may be typed with spaces and no quotes', async () => {
+  const person = world.person(world.homes.saml);
+  assert.equal((await json('set-phone', person, '+420', '601', '999', '888')).phone, PHONE);
+});
+
 test('show tells what an account has, by either identifier', async () => {
   const { person } = await world.enrolled(world.homes.saml);
   const shown = await json('show', person);
@@ -211,6 +216,7 @@ test('what is mistyped is refused in words, and makes no account', async () => {
       /No home organisation is called "smal".*\(saml, oidc\)/,
     ],
     [['set-phone', 'nobody', '601999888', '--idp', 'saml'], 1, /has no country prefix/],
+    [['set-phone', 'nobody', PHONE, PHONE, '--idp', 'saml'], 1, /not a possible phone number/],
     [['set-phone', 'nobody', '--idp', 'saml'], 2, /either a phone or --remove/],
   ]) {
     const result = await world.cli('user', ...args);
