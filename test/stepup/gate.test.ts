@@ -116,6 +116,16 @@ test('an activation code opens the gate once, however it is typed', async () => 
   assert.equal((await world.enrolApp(choice)).page.received.authnClass, MFA);
 });
 
+test('the phone is told of a first factor that no SMS code unlocked', async () => {
+  const phone = '+420601424242';
+  const { person, page } = await newcomer(phone);
+  const code = await world.activationCode(person);
+  await world.enrolApp(await (await page.follow('/activation')).submit({ code }));
+  const { to, body } = world.sms().at(-1);
+  assert.equal(to, phone);
+  assert.match(body, /factor was added/);
+});
+
 test('an activation code ends after 72 hours', async () => {
   const person = world.person(home);
   const code = await world.activationCode(person);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { MFA, PPT } from '../../src/login/levels.ts';
 import { DAY, HOUR, SECOND } from '../../src/platform/clock.ts';
+import { sql } from '../../src/platform/database.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld();
@@ -79,6 +80,16 @@ test('100 failures lock the codes until the help desk unlocks, and a recovery co
 
   await world.cli('user', 'unlock', person.identifier, '--idp', 'saml');
   assert.equal((await world.answer(await stepUp(person), app)).received.authnClass, MFA);
+});
+
+test('a lock stops neither an activation code nor a passkey', async () => {
+  const person = world.person(world.homes.saml);
+  const code = await world.activationCode(person);
+  await world.database.run(sql`
+    INSERT INTO throttles VALUES (${await world.accountId(person)}, 100, '[]', true)`);
+
+  const { passkey } = await world.enrolPasskey(await (await stepUp(person)).submit({ code }));
+  assert.equal((await world.answer(await stepUp(person), passkey)).received.authnClass, MFA);
 });
 
 test('failures older than 30 days do not count towards the lock', async () => {
