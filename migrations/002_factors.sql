@@ -45,7 +45,7 @@ CREATE INDEX ON sms_codes (account_id);
 -- Each message sent, for as long as it counts against a limit. Deleting an account frees no quota.
 CREATE TABLE sms_sends (
   id text PRIMARY KEY,
-  -- 'code' or 'notice'.
+  -- 'code', or 'notice' and its event.
   kind text NOT NULL,
   account_id text NOT NULL,
   phone_hash text NOT NULL,
