@@ -10,13 +10,24 @@ import { configOf } from './config-option.ts';
 import { onStopSignal } from './stop-signal.ts';
 import { openStorage } from './storage.ts';
 
+/** What replicas on one host cannot share, though they share the configuration. */
+interface Addresses {
+  listen?: Config['listen'];
+  metrics?: Config['listen'];
+}
+
 export function addServeCommand(program: Command): void {
   program
     .command('serve')
     .description('migrate the database, then serve until stopped')
     .option('--listen <host:port>', 'instead of the address in the configuration', parseAddress)
-    .action((options: { listen?: Config['listen'] }, command: Command) =>
-      serve({ ...configOf(command), ...options }),
+    .option('--metrics <host:port>', 'instead of metrics.listen', parseAddress)
+    .action(({ listen, metrics }: Addresses, command: Command) =>
+      serve({
+        ...configOf(command),
+        ...(listen && { listen }),
+        ...(metrics && { metrics: { listen: metrics } }),
+      }),
     );
 }
 

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { sql } from '../../src/platform/database.ts';
+import { spawnStile } from '../support/cli.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({ app: false });
@@ -53,6 +54,21 @@ test('an address that is taken stops the start', async () => {
   );
   assert.equal(status, 1);
   assert.match(stderr, /^stile: Cannot listen on 127\.0\.0\.1:\d+: .*EADDRINUSE.*\n$/);
+});
+
+test('a second replica on a host serves metrics at an address of its own', async (t) => {
+  const taken = `127.0.0.1:${new URL(world.baseUrl).port}`;
+  await world.restart({ metrics: { listen: taken } });
+  t.after(() => world.restart({ metrics: undefined }));
+
+  const addresses = ['--listen', '127.0.0.1:0', '--metrics', '127.0.0.1:0'];
+  const stile = spawnStile(['--config', world.configFile, 'serve', ...addresses], {
+    env: world.env,
+  });
+  t.after(() => stile.stop());
+
+  const [, address] = await stile.prints(/"listen":"([^"]+)","msg":"serving metrics"[^]*"ready"/);
+  assert.match(await (await fetch(`http://${address}/metrics`)).text(), /^stile_key_days_left/m);
 });
 
 test('a newer schema stops the start', async () => {
