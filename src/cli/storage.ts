@@ -5,7 +5,7 @@ import { HOUR } from '../platform/clock.ts';
 import { connectDatabase, type Database } from '../platform/database.ts';
 import { openEmbeddedPostgres } from '../platform/embedded-postgres/open.ts';
 import { createLog, type Log } from '../platform/log.ts';
-import { migrate } from '../platform/migrate.ts';
+import { appliedMigrations, migrate, pendingMigrations } from '../platform/migrate.ts';
 import { onStopSignal } from './stop-signal.ts';
 
 const SHORTEST_SECRET = 32;
@@ -89,13 +89,22 @@ export async function withStorage<Result>(
   }
 }
 
-/** For a command: the database, migrated. */
+/**
+ * For a command: the database at this version's schema. An empty one is given it. An older one is
+ * refused, since its replicas could not start again after an upgrade that nobody asked for.
+ */
 export function withDatabase<Result>(
   config: Pick<Config, 'dataDir'>,
   work: (database: Database, storage: Storage) => Promise<Result>,
 ): Promise<Result> {
   return withStorage(config, async (database, storage) => {
-    await migrate(storage.databaseUrl, commandLog());
+    if ((await appliedMigrations(database)).length === 0) {
+      await migrate(storage.databaseUrl, commandLog());
+    } else if ((await pendingMigrations(database)).length > 0) {
+      throw new Error(
+        "The database's schema is older than this program. Take a backup, then run `stile migrate`.",
+      );
+    }
     return work(database, storage);
   });
 }

@@ -3,10 +3,12 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
+import { appliedMigrations, applyMigrations } from '../../src/platform/migrate.ts';
 import { spawnStile } from '../support/cli.ts';
 import { freshDatabase } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { bareInstallation } from '../support/installation.ts';
+import { capturedLog } from '../support/log.ts';
 
 const fresh = await freshDatabase({ empty: true });
 after(fresh.close);
@@ -45,6 +47,15 @@ test('the database and the secret can come from files, and migrating twice does 
   assert.match((await stile(['migrate'], fromFiles)).stdout, /^Applied 001_people$/m);
   assert.equal((await stile(['migrate'])).stdout, 'The database is up to date.\n');
   assert.equal(existsSync(join(directory, 'data')), false);
+});
+
+test('a command does not upgrade a database in passing', async (t) => {
+  const older = await freshDatabase({ empty: true });
+  t.after(older.close);
+  const applied = await applyMigrations(older.url, capturedLog().log, 4);
+
+  assertFails(await bareInstallation(older).stile(['keys', 'list']), /older.*`stile migrate`/);
+  assert.deepEqual(await appliedMigrations(older.database), applied);
 });
 
 test('a missing or short secret is refused', async () => {
