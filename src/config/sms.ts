@@ -52,7 +52,9 @@ const outbox = z.strictObject({
   ...limits,
 });
 
-export const sms = z.discriminatedUnion('provider', [twilio, outbox], {
-  error: ({ code }: z.core.$ZodRawIssue) =>
-    code === 'invalid_union' ? 'be twilio or outbox' : undefined,
+const providers = [twilio, outbox] as const;
+const names = providers.map(({ shape }) => shape.provider.value).join(' or ');
+
+export const sms = z.discriminatedUnion('provider', providers, {
+  error: ({ code }: z.core.$ZodRawIssue) => (code === 'invalid_union' ? `be ${names}` : undefined),
 });
