@@ -1,8 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import type { IncomingMessage } from 'node:http';
 import { MINUTE, SECOND } from '../../platform/clock.ts';
-import { messageOf } from '../../platform/problem.ts';
+import { isProtected } from '../../platform/protected-url.ts';
 import type { Metadata } from './document.ts';
+import { bodyOf, get } from './http.ts';
 import type { Pin } from './pin.ts';
 import { MAX_BYTES, readMetadata, TOO_LARGE } from './read.ts';
 
@@ -81,24 +83,18 @@ async function fromUrl(
   }
 
   try {
-    const { status, headers, body } = await get(origin, known, transfer.signal);
+    const response = await follow(origin, known, transfer.signal);
+    const { statusCode: status, headers } = response;
     if (status === 304) return undefined;
-    if (status !== 200 || !body) throw new Error(`the server answered with status ${status}`);
-    if (Number(headers.get('content-length')) > MAX_BYTES) throw new Error(TOO_LARGE);
+    if (status !== 200) throw new Error(`the server answered with status ${String(status)}`);
+    if (Number(headers['content-length']) > MAX_BYTES) throw new Error(TOO_LARGE);
     return {
-      metadata: await readMetadata(watched(body), origin.pin, transfer.signal),
-      validators: {
-        etag: headers.get('etag') ?? undefined,
-        lastModified: headers.get('last-modified') ?? undefined,
-      },
+      metadata: await readMetadata(watched(bodyOf(response)), origin.pin, transfer.signal),
+      validators: { etag: headers.etag, lastModified: headers['last-modified'] },
     };
   } catch (error) {
     transfer.signal.throwIfAborted();
-    // All that fetch says is "fetch failed" or "terminated"; the reason is in the cause.
-    if (!(error instanceof TypeError && error.cause)) throw error;
-    const causes: unknown[] =
-      error.cause instanceof AggregateError ? error.cause.errors : [error.cause];
-    throw new Error(`the download failed: ${messageOf(causes[0])}`, { cause: error });
+    throw error;
   } finally {
     clearTimeout(silence);
     clearTimeout(overall);
@@ -107,30 +103,31 @@ async function fromUrl(
   }
 }
 
-/** Follows redirects itself, so that none can lead unsigned metadata over plain http. */
-async function get(origin: Origin, known: Validators, signal: AbortSignal): Promise<Response> {
+/** Each redirect is judged, so that none can lead unsigned metadata over plain http. */
+async function follow(
+  origin: Origin,
+  known: Validators,
+  signal: AbortSignal,
+): Promise<IncomingMessage> {
   const headers = {
     accept: 'application/samlmetadata+xml, application/xml, */*',
-    // Without this, fetch adds `no-cache` to a conditional request, and some servers never say 304.
     'cache-control': 'max-age=0',
     ...(known.etag && { 'if-none-match': known.etag }),
     ...(known.lastModified && { 'if-modified-since': known.lastModified }),
   };
   let url = new URL(origin.location);
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    // The error that fetch would throw quotes the password.
     if (url.username || url.password) throw new Error('the URL holds a user name or password');
     if (!mayFetch(url, origin)) throw new Error('metadata without a certificate needs https');
-    const response = await fetch(url, { headers, signal, redirect: 'manual' });
-    const onward = response.headers.get('location');
-    if (!onward || ![301, 302, 303, 307, 308].includes(response.status)) return response;
-    await response.body?.cancel();
+    const response = await get(url, headers, signal);
+    const onward = response.headers.location;
+    if (!onward || ![301, 302, 303, 307, 308].includes(response.statusCode ?? 0)) return response;
+    response.destroy();
     url = new URL(onward, url);
   }
   throw new Error(`the server redirected more than ${MAX_REDIRECTS} times`);
 }
 
-function mayFetch({ protocol, hostname }: URL, { pin }: Origin): boolean {
-  const loopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-  return protocol === 'https:' || (protocol === 'http:' && (pin !== undefined || loopback));
+function mayFetch({ href }: URL, { pin }: Origin): boolean {
+  return isUrl(href) && (pin !== undefined || isProtected(href));
 }

@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
 import { truncateSync } from 'node:fs';
+import http from 'node:http';
 import { after, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { SECOND } from '../../../src/platform/clock.ts';
@@ -23,6 +25,17 @@ test('redirects and compression are followed', async () => {
     if (req.url !== '/moved') res.writeHead(302, { location: '/moved' }).end();
     else res.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(idp('a')));
   });
+  assert.equal(metadata.entities[0].entityId, idOf('a'));
+});
+
+test('a host may close the connection while the reader is still behind', async () => {
+  const body = gzipSync(`${idp('a')}<!--${randomBytes(400_000).toString('base64')}-->`);
+  const headers = {
+    connection: 'close',
+    'content-encoding': 'gzip',
+    'content-length': body.length,
+  };
+  const { metadata } = await downloadFrom((_req, res) => res.writeHead(200, headers).end(body));
   assert.equal(metadata.entities[0].entityId, idOf('a'));
 });
 
@@ -54,6 +67,11 @@ for (const [what, handler, message] of [
     /download failed: .+/,
   ],
   [
+    'sends broken gzip',
+    (_req, res) => res.writeHead(200, { 'content-encoding': 'gzip' }).end(idp('a')),
+    /download failed: .+/,
+  ],
+  [
     'announces too much',
     (_req, res) => res.writeHead(200, { 'content-length': MAX_BYTES + 1 }).flushHeaders(),
     /250 MB/,
@@ -64,10 +82,15 @@ for (const [what, handler, message] of [
 }
 
 test('unsigned metadata is not fetched over plain http from elsewhere', async (t) => {
-  const elsewhere = new Response(null, { status: 302, headers: { location: 'http://a.example/' } });
-  const fetch = t.mock.method(globalThis, 'fetch', async () => elsewhere);
-  await assert.rejects(download(origin), /needs https/);
-  assert.equal(fetch.mock.callCount(), 1);
+  const { get } = http;
+  // Whatever it is asked for, it calls the test's own host.
+  const calls = t.mock.method(http, 'get', (_url, ...rest) => get(host.url, ...rest));
+  await assert.rejects(downloadFrom(redirectTo('http://a.example/')), /needs https/);
+  assert.equal(calls.mock.callCount(), 1);
+
+  host.handler = (_req, res) => res.end(idp('a'));
+  const { metadata } = await download({ location: 'http://mds.localhost/' });
+  assert.equal(metadata.entities[0].entityId, idOf('a'));
 });
 
 test('a password in the URL is not repeated in the error', async () => {
