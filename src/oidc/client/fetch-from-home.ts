@@ -1,3 +1,5 @@
+import http, { type IncomingMessage } from 'node:http';
+import https from 'node:https';
 import { SECOND } from '../../platform/clock.ts';
 import { messageOf, Problem } from '../../platform/problem.ts';
 import { isProtected } from '../../platform/protected-url.ts';
@@ -5,25 +7,45 @@ import { isProtected } from '../../platform/protected-url.ts';
 const PATIENCE = 5 * SECOND;
 const BODY_LIMIT = 512 * 1024;
 
+type Call = Pick<RequestInit, 'method' | 'headers'> & { body?: unknown };
+
 /** Every call to a home provider. Whatever keeps a whole answer from coming is `home-unavailable`. */
-export async function fetchFromHome(
-  url: string,
-  { body: form, ...options }: Omit<RequestInit, 'body'> & { body?: unknown },
-): Promise<Response> {
+export async function fetchFromHome(url: string, call: Call): Promise<Response> {
+  const signal = AbortSignal.timeout(PATIENCE);
   try {
     if (!isProtected(url)) throw new Error('plain http is for loopback only');
-    // Stile sends a home nothing but forms.
-    const sent = form instanceof URLSearchParams ? form : undefined;
-    const signal = AbortSignal.timeout(PATIENCE);
-    const response = await fetch(url, { ...options, body: sent, redirect: 'manual', signal });
-    const body = response.body && (await readAll(response.body));
-    const { status, headers } = response;
+    const response = await send(new URL(url), call, signal);
+    const body = await readAll(response);
+    const { statusCode: status = 0, headersDistinct } = response;
     if (status >= 500 || status === 429) throw new Error(`it answered with status ${status}`);
-    return new Response(body, { status, headers });
+    const headers = Object.entries(headersDistinct).flatMap(([name, values = []]) =>
+      values.map((value): [string, string] => [name, value]),
+    );
+    return new Response(body.length > 0 ? body : undefined, { status, headers });
   } catch (error) {
-    const cause = error instanceof Error && error.cause ? error.cause : error;
+    // A host with several addresses fails once for each.
+    const causes: unknown[] = error instanceof AggregateError ? error.errors : [error];
+    const cause: unknown = signal.aborted ? signal.reason : causes[0];
     throw new Problem('home-unavailable', `${url} failed: ${messageOf(cause)}`);
   }
+}
+
+/** Not by fetch: in Node 24 a large compressed answer on a closing connection ends the process. */
+function send(url: URL, call: Call, signal: AbortSignal): Promise<IncomingMessage> {
+  const client = url.protocol === 'https:' ? https : http;
+  const headers = {
+    'user-agent': 'stile',
+    'accept-encoding': 'identity',
+    ...Object.fromEntries(new Headers(call.headers)),
+  };
+  // Stile sends a home nothing but forms.
+  const form = call.body instanceof URLSearchParams ? call.body.toString() : undefined;
+  return new Promise((resolve, reject) => {
+    client
+      .request(url, { method: call.method, headers, signal }, resolve)
+      .on('error', reject)
+      .end(form);
+  });
 }
 
 async function readAll(body: AsyncIterable<Uint8Array>): Promise<Buffer<ArrayBuffer>> {
