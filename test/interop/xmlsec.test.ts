@@ -1,11 +1,19 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { createCipheriv, randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, beforeEach, test } from 'node:test';
 import { fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
 import { MFA, PPT } from '../../src/login/levels.ts';
-import { addingAttribute, fromBase64, inTurn, replacing, setting } from '../saml/edits.ts';
+import {
+  addingAttribute,
+  ASSERTION,
+  fromBase64,
+  inTurn,
+  replacing,
+  setting,
+} from '../saml/edits.ts';
 import { assertAnswerRefused, logInWith } from '../saml/outcomes.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 import { startWorld } from '../support/world.ts';
@@ -164,6 +172,15 @@ for (const [how, options] of Object.entries({
   });
 }
 
+test('Stile verifies what xmlsec1 signs with prefixes in upper and lower case', async () => {
+  const mixed = replacing('<saml:Subject', '$& xmlns:a="urn:a" xmlns:Z="urn:z" a:n="1" Z:n="2"');
+  for (const form of [EXCLUSIVE, INCLUSIVE]) {
+    const afterSigning = inTurn(mixed, signedByXmlsec({ form }));
+    const { page } = await logInWith(world, { sign: 'none', afterSigning });
+    assert.equal(page.received.authnClass, PPT);
+  }
+});
+
 for (const [cipher, bits] of [
   [`${XENC}aes128-cbc`, 128],
   [`${XENC11}aes256-gcm`, 256],
@@ -178,6 +195,38 @@ for (const [cipher, bits] of [
       (await logInWith(world, { sign: 'none', afterSigning })).page.received.authnClass,
       PPT,
     );
+  });
+}
+
+/** This xmlsec1 knows OAEP with SHA-1 only. */
+function wrappedByOpenssl(key, digest, mask) {
+  const options = ['padding_mode:oaep', `oaep_md:${digest}`, `mgf1_md:${mask}`];
+  const args = ['pkeyutl', '-encrypt', '-certin', '-inkey', certificateFile('encryption')];
+  args.push(...options.flatMap((option) => ['-pkeyopt', `rsa_${option}`]));
+  return execFileSync('openssl', args, { input: key });
+}
+
+for (const [method, digest, mask] of [
+  [`${XENC}rsa-oaep-mgf1p`, 'sha256', 'sha1'],
+  [`${XENC11}rsa-oaep`, 'sha512', 'sha1'],
+  [`${XENC11}rsa-oaep`, 'sha256', 'sha256'],
+]) {
+  test(`Stile unwraps a key that OpenSSL wraps with ${digest}, masked by ${mask}`, async () => {
+    const [key, iv] = [randomBytes(16), randomBytes(16)];
+    const cipher = createCipheriv('aes-128-cbc', key, iv);
+    const data = (...parts) =>
+      `<CipherData><CipherValue>${Buffer.concat(parts).toString('base64')}</CipherValue></CipherData>`;
+    const mgf = mask === 'sha1' ? '' : `<MGF xmlns="${XENC11}" Algorithm="${XENC11}mgf1${mask}"/>`;
+    const afterSigning = replacing(
+      ASSERTION,
+      (assertion) => `<saml:EncryptedAssertion><EncryptedData xmlns="${XENC}">
+        <EncryptionMethod Algorithm="${XENC}aes128-cbc"/>
+        <KeyInfo xmlns="${DSIG}"><EncryptedKey xmlns="${XENC}"><EncryptionMethod Algorithm="${method}">
+          <DigestMethod xmlns="${DSIG}" Algorithm="${XENC}${digest}"/>${mgf}</EncryptionMethod>
+          ${data(wrappedByOpenssl(key, digest, mask))}</EncryptedKey></KeyInfo>
+        ${data(iv, cipher.update(assertion), cipher.final())}</EncryptedData></saml:EncryptedAssertion>`,
+    );
+    assert.equal((await logInWith(world, { afterSigning })).page.received.authnClass, PPT);
   });
 }
 

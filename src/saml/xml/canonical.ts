@@ -9,6 +9,19 @@ export const EXCLUSIVE = NAMESPACES.ec;
 
 const MAX_PREFIXES = 64;
 
+/** xml-crypto sorts prefixes as a dictionary would, where the standard puts `Z` before `a`. */
+function byPrefix(one: Declaration, other: Declaration): number {
+  return Number(one.prefix > other.prefix) - Number(one.prefix < other.prefix);
+}
+
+class Exclusive extends ExclusiveCanonicalization {
+  override nsCompare = byPrefix;
+}
+
+class Inclusive extends C14nCanonicalization {
+  override nsCompare = byPrefix;
+}
+
 /**
  * The bytes that a signature covers, by the method that a Transform or CanonicalizationMethod
  * names. Comments never count, as a reference by ID leaves them out whatever the method.
@@ -31,15 +44,15 @@ export function canonical(element: Element, method: Element | undefined): string
   };
   try {
     return algorithm === EXCLUSIVE
-      ? new ExclusiveCanonicalization().process(element, options)
-      : new C14nCanonicalization().process(element, options);
+      ? new Exclusive().process(element, options)
+      : new Inclusive().process(element, options);
   } catch (error) {
     throw new BadMessage(`the signed XML has no canonical form: ${quoted(messageOf(error))}`);
   }
 }
 
 export function exclusiveForm(element: Element): string {
-  return new ExclusiveCanonicalization().process(element, {});
+  return new Exclusive().process(element, {});
 }
 
 export interface Declaration {

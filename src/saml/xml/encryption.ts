@@ -9,14 +9,14 @@ import { messageOf } from '../../platform/problem.ts';
 import { BadMessage, quoted } from './bad-message.ts';
 import { exclusiveForm, namespacesInScope } from './canonical.ts';
 import { NAMESPACES } from './names.ts';
-import { allChildren, descendants, parse } from './read.ts';
+import { allChildren, attribute, child, descendants, is, parse } from './read.ts';
 import { tag, writeAttributes, writeForSending, type Tag, type Written } from './write.ts';
 
 declare module '@authenio/xml-encryption' {
   /** The key goes to node:crypto as it is, and a KeyObject need not be parsed each time. */
   export function decrypt(
     xml: XmlDocument,
-    options: Omit<DecryptOptions, 'key'> & { key: KeyObject },
+    options: Omit<DecryptOptions, 'key'> & { key: KeyObject | string | Buffer },
     callback: Callback<string>,
   ): void;
 }
@@ -50,6 +50,7 @@ export async function encrypted(assertion: Written, certificate: string): Promis
 /** Anyone can encrypt to Stile: what comes out is no more trusted than what went in. */
 export function decrypted(envelope: Element, keys: readonly Key[]): Element {
   checkMethods(envelope);
+  moveKeyIntoData(envelope);
   const failures: string[] = [];
   for (const key of keys) {
     try {
@@ -75,10 +76,24 @@ function checkMethods(envelope: Element): void {
   }
 }
 
+/** SAML lets the key lie beside the data, where the engine looks only if it is pointed there. */
+function moveKeyIntoData(envelope: Element): void {
+  const [key, another] = descendants(envelope).filter((one) => is(one, 'xenc:EncryptedKey'));
+  if (key?.parentNode !== envelope || another) return;
+  const keyInfo = envelope.ownerDocument.createElementNS(NAMESPACES.ds, 'KeyInfo');
+  keyInfo.appendChild(key);
+  const data = child(envelope, 'xenc:EncryptedData');
+  data?.insertBefore(keyInfo, data.firstChild);
+}
+
 function plainText(envelope: Element, { privateKey }: Key): string {
+  // Where OAEP mixes two hashes the engine does the padding itself, and then takes only PEM.
+  const hasSha2 = descendants(envelope).some((one) =>
+    /sha\d{3}$/.test(attribute(one, 'Algorithm') ?? ''),
+  );
   let text = '';
   const options = {
-    key: privateKey,
+    key: hasSha2 ? privateKey.export({ type: 'pkcs8', format: 'pem' }) : privateKey,
     disallowDecryptionWithInsecureAlgorithm: false,
     warnInsecureAlgorithm: false,
   };

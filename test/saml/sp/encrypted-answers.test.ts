@@ -118,6 +118,17 @@ test('a key that lies beside the data, as Okta sends it, is found', async () => 
   assert.equal(page.received.authnClass, PPT);
 });
 
+test('a key that lies beside the data is found with nothing that points to it', async () => {
+  for (const keyInfo of ['', '$1<ds:KeyName>key</ds:KeyName></ds:KeyInfo>']) {
+    const afterSigning = replacing(
+      /(<ds:KeyInfo[^>]*>)<xenc:EncryptedKey>(.*<\/xenc:EncryptedKey>)<\/ds:KeyInfo>(.*<\/xenc:EncryptedData>)/,
+      `${keyInfo}$3<xenc:EncryptedKey xmlns:xenc="http://www.w3.org/2001/04/xmlenc#">$2`,
+    );
+    const { page } = await logInWith(world, { encrypt: 'aes256-cbc', afterSigning });
+    assert.equal(page.received.authnClass, PPT);
+  }
+});
+
 test('a key wrapped by the OAEP of XML Encryption 1.1, with its MGF element, is unwrapped', async () => {
   const xenc11 = 'http://www.w3.org/2009/xmlenc11#';
   const afterSigning = replacing(
