@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { MFA, PPT } from '../../src/login/levels.ts';
+import { sql } from '../../src/platform/database.ts';
+import { aggregateOf, certificateFile, signed, startMetadataHost } from '../support/aggregate.ts';
+import { idOf, idp, sp } from '../support/entities.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({ services: { oidc: { require: 'mfa' } } });
@@ -61,4 +64,18 @@ test('an unknown service is named, with those that there are', async () => {
   const { status, stderr } = await world.cli('explain', '--service', 'wiki');
   assert.equal(status, 1);
   assert.match(stderr, /No service is called "wiki".*\(saml, oidc\)/);
+});
+
+test('before the first start it reads a federation itself, or says why it cannot', async (t) => {
+  const host = await startMetadataHost(await signed(aggregateOf([idp('home'), sp('wiki')])));
+  const certificate = await certificateFile('federation');
+  const federations = [{ name: 'joined', metadata: host.url, certificate, services: 'all' }];
+  const unstarted = await startWorld({ app: false, config: { federations } });
+  t.after(() => Promise.all([host.close(), unstarted.close()]));
+  const ask = () => unstarted.cli('explain', '--service', idOf('wiki'), '--idp', idOf('home'));
+
+  assert.ok((await ask()).stdout.includes(`Answer ${PPT}`));
+  assert.deepEqual(await unstarted.database.all(sql`SELECT source FROM metadata_copies`), []);
+  host.document = '';
+  assert.match((await ask()).stderr, /left out federations.joined: the document is empty/);
 });

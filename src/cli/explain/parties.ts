@@ -4,11 +4,10 @@ import type { Service } from '../../login/login-request.ts';
 import { registerHomes } from '../../oidc/client/homes.ts';
 import { registerClients } from '../../oidc/provider/clients.ts';
 import { sql, type Database } from '../../platform/database.ts';
-import { createMetrics } from '../../platform/metrics.ts';
 import type { SamlEntities } from '../../saml/metadata/entities.ts';
-import { openSamlEntities } from '../../saml/metadata/trust.ts';
+import { knownEntities } from '../../saml/metadata/known-homes.ts';
 import { accountIdIn, accountNamed, noAccount } from '../help-desk/user-argument.ts';
-import { commandLog } from '../storage.ts';
+import { printable } from '../terminal.ts';
 
 interface Names {
   service: string;
@@ -22,9 +21,8 @@ export async function partiesNamed(
   database: Database,
   names: Names,
 ): Promise<{ service: Service; home: HomeOrganisation; accountId?: string }> {
-  const platform = { database, clock: Date.now, log: commandLog(), metrics: createMetrics() };
-  const entities = await openSamlEntities(platform, config);
-  await entities.stop();
+  const { entities, faults } = await knownEntities(config, database);
+  for (const fault of faults) process.stderr.write(`stile: left out ${printable(fault)}\n`);
 
   const service = serviceNamed(config, entities, names.service);
   const oidcHomes = registerHomes(config.baseUrl, config.identityProviders);

@@ -3,7 +3,8 @@ import { messageOf } from '../../platform/problem.ts';
 import { copyStore } from './copies.ts';
 import { createDirectory } from './directory.ts';
 import { download } from './download.ts';
-import type { SamlHome } from './entities.ts';
+import { hasExpired } from './edition.ts';
+import type { SamlEntities, SamlHome } from './entities.ts';
 import { noParties, type Parties } from './parties.ts';
 import type { IdentityProviderEntry, TrustSettings } from './settings.ts';
 import { originOf, sourcesOf, type Source } from './sources.ts';
@@ -23,21 +24,36 @@ export async function homesOf(
   settings: Omit<TrustSettings, 'services'>,
   database?: Database,
 ): Promise<readonly SamlHome[]> {
-  const holdings = sourcesOf({ ...settings, services: [] }).map(async (source) => ({
-    source,
-    state: { parties: await partiesOf(source, database).catch(noParties) },
-  }));
-  return createDirectory(await Promise.all(holdings), Date.now).homes();
+  return (await knownEntities({ ...settings, services: [] }, database)).entities.homes();
 }
 
-/** A stored copy spares the download. */
+/** For commands: all that a server would know now, and why a source adds nothing. Stores nothing. */
+export async function knownEntities(
+  settings: TrustSettings,
+  database?: Database,
+): Promise<{ entities: SamlEntities; faults: string[] }> {
+  const faults: string[] = [];
+  const holdings = sourcesOf(settings).map(async (source) => {
+    const parties = await partiesOf(source, database).catch((error: unknown) => {
+      faults.push(messageOf(error));
+      return noParties();
+    });
+    return { source, state: { parties } };
+  });
+  return { entities: createDirectory(await Promise.all(holdings), Date.now), faults };
+}
+
+/** A stored copy spares the download. One that has expired serves only if the download fails. */
 async function partiesOf(source: Source, database: Database | undefined): Promise<Parties> {
   try {
     const origin = originOf(source.link);
     const store = database && !source.ownFile ? copyStore(database, source, origin) : undefined;
     const copy = await store?.find();
-    if (store && copy) return source.partiesIn({ entities: await store.entitiesOf(copy.edition) });
-    return source.partiesIn((await download(origin)).metadata);
+    if (!store || !copy) return source.partiesIn((await download(origin)).metadata);
+    const fresh = hasExpired(copy.edition, Date.now())
+      ? await download(origin).catch(() => undefined)
+      : undefined;
+    return source.partiesIn(fresh?.metadata ?? { entities: await store.entitiesOf(copy.edition) });
   } catch (error) {
     throw new Error(`${source.name}: ${messageOf(error)}`, { cause: error });
   }

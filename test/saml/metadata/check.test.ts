@@ -92,3 +92,20 @@ test('commands find an entity ID in a file, at a URL, or in the stored copy', as
     [idOf('local'), idOf('member')],
   );
 });
+
+test('commands download anew when the stored copy has expired', async (t) => {
+  const host = await startMetadataHost(idp('former'));
+  t.after(() => host.close());
+  const lists = { identityProviders: [{ name: 'remote', saml: { metadata: host.url } }] };
+  const [remote] = settingsOf(lists).identityProviders;
+  const trust = await open(t, lists);
+  await eventually(() => assert.ok(trust.home(idOf('former'))));
+  await database.run(
+    sql`UPDATE metadata_copies SET edition = edition::jsonb || '{"validUntil": 1}'`,
+  );
+
+  host.document = 'gone';
+  assert.equal(await entityIdOf(remote, database), idOf('former'));
+  host.document = idp('present');
+  assert.equal(await entityIdOf(remote, database), idOf('present'));
+});
