@@ -82,7 +82,21 @@ function checkConfig(file: string): { report: Report; parts?: SoundParts } {
 
 async function checkSources(parts: SoundParts, database?: Database): Promise<Report[]> {
   const { checkMetadata } = await import('../saml/metadata/check.ts');
-  return checkMetadata(parts, Date.now(), database);
+  const reports = [checkMetadata(parts, Date.now(), database), checkOidcHomes(parts)];
+  return (await Promise.all(reports)).flat();
+}
+
+async function checkOidcHomes({ identityProviders }: SoundParts): Promise<Report[]> {
+  const { discover } = await import('../oidc/client/connection.ts');
+  const reports = identityProviders.flatMap(({ name, oidc }) => {
+    if (!oidc) return [];
+    const source = `identityProviders.${name}`;
+    return discover(oidc).then(
+      () => ({ source, state: `${oidc.issuer} answers`, faults: [], warnings: [] }),
+      (error: unknown) => failed(source, error),
+    );
+  });
+  return Promise.all(reports);
 }
 
 async function checkDatabase(database: Database, pending: string[]): Promise<Report> {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
 import { DAY } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';
 import { checkKeys } from '../../src/platform/keys/check.ts';
@@ -23,6 +24,7 @@ test('a sound installation passes, with a line for each part', async (t) => {
   assert.equal(status, 0);
   for (const part of [
     'identityProviders.saml',
+    'identityProviders.oidc',
     'services.saml',
     'database: .*up to date',
     'keys: 3',
@@ -48,6 +50,17 @@ test('faults in the configuration, the metadata and the keys are reported togeth
     ['stile.yaml', 'services.wiki', 'keys'],
   );
   assert.match(stderr, /3 faults:\n.*colour.*\n.*services\.wiki.*\n.*secret does not open/);
+});
+
+test('an OIDC home that is not where the configuration says is a fault', async (t) => {
+  const { url, close } = await listenOnLoopback((_req, res) => res.writeHead(404).end());
+  t.after(close);
+  const { stile } = bareInstallation(await database(t), {
+    identityProviders: [{ name: 'typo', oidc: { issuer: url, clientId: 'a', clientSecret: 'b' } }],
+  });
+  const { status, stderr } = await stile(['check']);
+  assert.equal(status, 1);
+  assert.match(stderr, /identityProviders\.typo: discovery of/);
 });
 
 test('an empty database passes, and is left empty', async (t) => {

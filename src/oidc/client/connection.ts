@@ -50,7 +50,10 @@ export function connectTo({ clock, log }: Platform, home: Home): () => Promise<C
   };
 }
 
-async function discover({ issuer, clientId }: Home): Promise<Discovered> {
+export async function discover({
+  issuer,
+  clientId,
+}: Pick<Home, 'issuer' | 'clientId'>): Promise<Discovered> {
   try {
     const found = await openid.discovery(new URL(issuer), clientId, undefined, undefined, {
       [openid.customFetch]: fetchFromHome,
