@@ -13,6 +13,8 @@ CREATE TABLE oidc_records (
 CREATE INDEX ON oidc_records (account_id);
 CREATE INDEX ON oidc_records (session_id);
 CREATE INDEX ON oidc_records (sid) WHERE session_id IS NULL;
+-- With offline access both tables grow for 30 days, too large to scan at every sweep.
+CREATE INDEX ON oidc_records (expires_at);
 
 -- Authorization codes, access tokens and refresh tokens.
 CREATE TABLE oidc_tokens (
@@ -24,3 +26,4 @@ CREATE TABLE oidc_tokens (
   expires_at timestamptz NOT NULL
 );
 CREATE INDEX ON oidc_tokens (record_id);
+CREATE INDEX ON oidc_tokens (expires_at);
