@@ -4,12 +4,11 @@ import type { Subjects } from '../../login/subjects.ts';
 import { readForm } from '../../platform/forms.ts';
 import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { redirect } from '../../platform/redirect.ts';
+import { redirect, withQuery } from '../../platform/redirect.ts';
 import type { Clients } from './clients.ts';
 import { fieldsOf, readLogoutRequest, type LogoutRequest } from './logout-request.ts';
 import { parametersOf } from './parameters.ts';
 import { endOfflineAccess } from './records.ts';
-import { withQuery } from './return-address.ts';
 
 interface Parts {
   clients: Clients;

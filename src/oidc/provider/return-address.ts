@@ -2,7 +2,7 @@ import type { Response } from 'express';
 import { z } from 'zod';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
-import { redirect } from '../../platform/redirect.ts';
+import { redirect, withQuery } from '../../platform/redirect.ts';
 import type { Client, Clients } from './clients.ts';
 import { issuerOf } from './issuer.ts';
 import { single } from './parameters.ts';
@@ -52,9 +52,4 @@ export function sendBack(
   if (mode === 'form_post') pages.postOnward(res, uri, fields);
   else if (mode === 'query') redirect(res, withQuery(uri, fields));
   else redirect(res, `${uri}#${new URLSearchParams(fields).toString()}`);
-}
-
-/** Leaves a query that the address already has as it was registered. */
-export function withQuery(uri: string, fields: Record<string, string>): string {
-  return `${uri}${uri.includes('?') ? '&' : '?'}${new URLSearchParams(fields).toString()}`;
 }

@@ -2,7 +2,7 @@ import type { Response } from 'express';
 import samlify from 'samlify';
 import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Pages } from '../../platform/pages/pages.ts';
-import { redirect } from '../../platform/redirect.ts';
+import { redirect, withQuery } from '../../platform/redirect.ts';
 import { RSA_SHA256 } from './algorithms.ts';
 import { signed } from './sign.ts';
 import { writeForSending, type Tag } from './write.ts';
@@ -48,11 +48,4 @@ function signQuery(query: URLSearchParams, { privateKey }: Key): void {
     RSA_SHA256,
   );
   query.set('Signature', signature.toString());
-}
-
-/** The address may have a query of its own, as Google's has. */
-function withQuery(location: string, query: URLSearchParams): string {
-  const address = new URL(location);
-  address.search = [address.search, query.toString()].filter(Boolean).join('&');
-  return address.href;
 }
