@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
 import { createBrowser } from '../../test/support/browser.ts';
+import { send } from '../measure/send.ts';
 import { freeAddress, serveStile } from '../measure/stile.ts';
 
 /** A metadata host that serves the file last offered, and 304 to those who have it. */
@@ -48,8 +49,8 @@ export async function startServer(directory: string, federation: object, postgre
     const { url } = await browser.open(`/oidc/authorize?${request}`);
     const headers = { cookie: await browser.jar.getCookieString(String(url)) };
     return async (q: string) => {
-      const page = await fetch(`${url}?${new URLSearchParams({ q })}`, { headers });
-      if (!(await page.text()).includes('saml:https://login.member')) {
+      const { body } = await send(`${url}?${new URLSearchParams({ q })}`, undefined, headers);
+      if (!body.includes('saml:https://login.member')) {
         throw new Error(`The search for ${q} found nothing.`);
       }
     };

@@ -10,8 +10,8 @@ import { BINDING, NAMESPACES } from '../../src/saml/xml/names.ts';
 import { parse, requiredChild } from '../../src/saml/xml/read.ts';
 import { verified } from '../../src/saml/xml/verify.ts';
 import { tag, write } from '../../src/saml/xml/write.ts';
+import { send } from '../measure/send.ts';
 import { SCOPE } from './home.ts';
-import { send } from './visitor.ts';
 
 // A service's `ask` gives the address that begins a login, and `receive` for its last page.
 // That in turn gives the check of the answer, which is run once the clock has stopped.

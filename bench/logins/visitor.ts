@@ -1,9 +1,5 @@
 import assert from 'node:assert/strict';
-import { Agent, request } from 'node:http';
-import { text } from 'node:stream/consumers';
-
-// Apache closes a connection that has been idle for a second.
-const agent = new Agent({ keepAlive: true, timeout: 500 });
+import { send } from '../measure/send.ts';
 
 /** A browser cut down to cookies and redirects, so that the cores go to the servers. */
 export function newVisitor() {
@@ -26,19 +22,6 @@ export function newVisitor() {
   }
 
   return { go };
-}
-
-export function send(url: URL | string, form: object | undefined, headers: object) {
-  const method = form ? 'POST' : 'GET';
-  const type = form && { 'content-type': 'application/x-www-form-urlencoded' };
-  return new Promise((resolve, reject) => {
-    request(url, { agent, method, family: 4, headers: { ...headers, ...type } }, (answer) => {
-      const { statusCode: status, headers } = answer;
-      text(answer).then((body) => resolve({ status, headers, body }), reject);
-    })
-      .on('error', reject)
-      .end(form && String(new URLSearchParams(form)));
-  });
 }
 
 function formIn(html: string) {
