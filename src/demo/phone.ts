@@ -22,7 +22,10 @@ export function phoneRoutes(outbox: string): Router {
     .post('/phone', readForm, (req, res) => {
       const key = typed(req, 'key');
       const secret = secretIn(key);
-      if (!secret) return showPage(res.status(400), 'phone', { ...screen(), refusedKey: key });
+      if (!secret) {
+        showPage(res.status(400), 'phone', { ...screen(), refusedKey: key });
+        return;
+      }
       secrets.add(secret);
       res.redirect(303, '/demo/phone');
     });
