@@ -1,7 +1,7 @@
-import http, { type IncomingMessage } from 'node:http';
-import https from 'node:https';
+import type { IncomingMessage } from 'node:http';
 import { SECOND } from '../../platform/clock.ts';
-import { messageOf, Problem } from '../../platform/problem.ts';
+import { request, whyFailed } from '../../platform/http/request.ts';
+import { Problem } from '../../platform/problem.ts';
 import { isProtected } from '../../platform/protected-url.ts';
 
 const PATIENCE = 5 * SECOND;
@@ -23,29 +23,19 @@ export async function fetchFromHome(url: string, call: Call): Promise<Response> 
     );
     return new Response(body.length > 0 ? body : undefined, { status, headers });
   } catch (error) {
-    // A host with several addresses fails once for each.
-    const causes: unknown[] = error instanceof AggregateError ? error.errors : [error];
-    const cause: unknown = signal.aborted ? signal.reason : causes[0];
-    throw new Problem('home-unavailable', `${url} failed: ${messageOf(cause)}`);
+    const cause = whyFailed(signal.aborted ? signal.reason : error);
+    throw new Problem('home-unavailable', `${url} failed: ${cause}`);
   }
 }
 
-/** Not by fetch: in Node 24 a large compressed answer on a closing connection ends the process. */
 function send(url: URL, call: Call, signal: AbortSignal): Promise<IncomingMessage> {
-  const client = url.protocol === 'https:' ? https : http;
   const headers = {
-    'user-agent': 'stile',
     'accept-encoding': 'identity',
     ...Object.fromEntries(new Headers(call.headers)),
   };
   // Stile sends a home nothing but forms.
   const form = call.body instanceof URLSearchParams ? call.body.toString() : undefined;
-  return new Promise((resolve, reject) => {
-    client
-      .request(url, { method: call.method, headers, signal }, resolve)
-      .on('error', reject)
-      .end(form);
-  });
+  return request(url, { method: call.method, headers, body: form, signal });
 }
 
 async function readAll(body: AsyncIterable<Uint8Array>): Promise<Buffer<ArrayBuffer>> {

@@ -1,24 +1,18 @@
-// Not fetch: in Node 24 it throws an uncatchable assertion, and so ends the process, when a server
-// closes the connection while a slow reader is still behind.
-import http, { type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
-import https from 'node:https';
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { messageOf } from '../../platform/problem.ts';
+import { request, whyFailed } from '../../platform/http/request.ts';
 
-/** Follows no redirect. The signal also ends a body that is still arriving. */
 export function get(
   url: URL,
   headers: OutgoingHttpHeaders,
   signal: AbortSignal,
 ): Promise<IncomingMessage> {
-  const client = url.protocol === 'https:' ? https : http;
-  const own = { 'user-agent': 'stile', 'accept-encoding': 'gzip' };
-  return new Promise((resolve, reject) => {
-    client
-      .get(url, { headers: { ...own, ...headers }, signal }, resolve)
-      .on('error', (error) => reject(failed(error)));
-  });
+  return request(url, { headers: { 'accept-encoding': 'gzip', ...headers }, signal }).catch(
+    (error: unknown) => {
+      throw failed(error);
+    },
+  );
 }
 
 export async function* bodyOf(response: IncomingMessage): AsyncGenerator<Uint8Array> {
@@ -33,7 +27,5 @@ export async function* bodyOf(response: IncomingMessage): AsyncGenerator<Uint8Ar
 }
 
 function failed(error: unknown): Error {
-  // A host with several addresses fails once for each.
-  const causes: unknown[] = error instanceof AggregateError ? error.errors : [error];
-  return new Error(`the download failed: ${messageOf(causes[0])}`, { cause: error });
+  return new Error(`the download failed: ${whyFailed(error)}`, { cause: error });
 }

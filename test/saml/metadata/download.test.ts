@@ -82,9 +82,9 @@ for (const [what, handler, message] of [
 }
 
 test('unsigned metadata is not fetched over plain http from elsewhere', async (t) => {
-  const { get } = http;
+  const { request } = http;
   // Whatever it is asked for, it calls the test's own host.
-  const calls = t.mock.method(http, 'get', (_url, ...rest) => get(host.url, ...rest));
+  const calls = t.mock.method(http, 'request', (_url, ...rest) => request(host.url, ...rest));
   await assert.rejects(downloadFrom(redirectTo('http://a.example/')), /needs https/);
   assert.equal(calls.mock.callCount(), 1);
 
