@@ -1,7 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { sql, type Database, type Queries } from '../platform/database.ts';
 import { audit } from './audit.ts';
-import { IDENTIFIER_KINDS, type Identifier } from './identifiers.ts';
+import { expectedName, IDENTIFIER_KINDS, newAccountId, type Identifier } from './identifiers.ts';
 
 interface Arrival {
   home: string;
@@ -36,11 +35,9 @@ export async function accountForLogin(
   });
 }
 
-/** The help desk's names are kept in lower case if they look like addresses. */
+/** As home sent them, and as the help desk would have stored them. */
 function spellings({ identifiers }: Arrival): string[] {
-  return identifiers.flatMap(({ value }) =>
-    value.includes('@') ? [value, value.toLowerCase()] : [value],
-  );
+  return [...new Set(identifiers.flatMap(({ value }) => [value, expectedName(value)]))];
 }
 
 /** All the identifiers of every account that has one of these. */
@@ -94,7 +91,7 @@ async function record(transaction: Queries, arrival: Arrival, now: number): Prom
   const { home, identifiers, phone } = arrival;
   const known = await knownIdentifiers(transaction, arrival);
   const expected = expectedAccounts(arrival, known);
-  const accountId = ownerOf(arrival, known) ?? expected[0] ?? randomBytes(16).toString('hex');
+  const accountId = ownerOf(arrival, known) ?? expected[0] ?? newAccountId();
 
   await transaction.run(sql`
     WITH made AS (

@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+
 /** The ways a home organisation names a person, the most dependable first. */
 export const IDENTIFIER_KINDS = [
   'named',
@@ -32,4 +34,13 @@ export function rankedIdentifiers(sent: Identifier[]): Identifier[] {
 
 export function isUsable(value: string): boolean {
   return value.trim() !== '' && value.length <= 512 && !/[\p{Cc}\p{Cs}]/u.test(value);
+}
+
+/** As an identifier of the kind 'expected' is stored. Only a name with an @ is blind to case. */
+export function expectedName(name: string): string {
+  return name.includes('@') ? name.toLowerCase() : name;
+}
+
+export function newAccountId(): string {
+  return randomBytes(16).toString('hex');
 }

@@ -1,10 +1,5 @@
-import { randomBytes } from 'node:crypto';
 import { sql, type Queries } from '../../platform/database.ts';
-
-/** As an identifier of the kind 'expected' is stored. Only a name with an @ is blind to case. */
-export function expectedName(name: string): string {
-  return name.includes('@') ? name.toLowerCase() : name;
-}
+import { expectedName, newAccountId } from '../identifiers.ts';
 
 /**
  * The accounts that each name stands for at this home, whatever its kind of identifier.
@@ -42,7 +37,7 @@ export interface Newcomer {
 }
 
 export function newcomer(name: string): Newcomer {
-  return { accountId: randomBytes(16).toString('hex'), name };
+  return { accountId: newAccountId(), name };
 }
 
 /** Makes the accounts that these people's first logins will claim. */

@@ -1,5 +1,5 @@
 import { decodeText } from '../../platform/text-encoding.ts';
-import { expectedName } from '../help-desk/find-accounts.ts';
+import { expectedName } from '../identifiers.ts';
 import type { CountryCode } from '../phone-number.ts';
 import { inBatches, type Progress } from './batches.ts';
 import { cleanCell, readPhone, readUser, type Reading } from './cells.ts';
