@@ -1,11 +1,11 @@
 import { randomToken } from '../platform/tokens.ts';
 import type { HomeAnswer, HomeLogin } from './home-login.ts';
-import type { Trip } from './home-organisation.ts';
 import { highest, meets } from './levels.ts';
 import type { Progress } from './login.ts';
+import type { StepOf } from './next-step/step.ts';
 import { SESSION_LIFETIME, type Session } from './session.ts';
 
-type Asked = Pick<Trip, 'classes' | 'chanceFor' | 'forced' | 'passive'>;
+type Asked = StepOf<'go-home'>['ask'];
 
 /** What an answer from home adds to the progress of the login that asked. */
 export function progressAfter(trip: Asked, { kind }: HomeAnswer): Progress {

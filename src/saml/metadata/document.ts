@@ -66,8 +66,11 @@ function* readEntities(root: XmlElement, edition: Edition): Generator<Entity, Su
     const skip = (reason: string): void => void skipped.push({ entityId, reason });
     const fault = faultOf(descriptor, seen);
     seen.add(entityId);
-    if (fault) skip(fault);
-    const entity = fault ? undefined : readEntity(descriptor, skip);
+    if (fault) {
+      skip(fault);
+      continue;
+    }
+    const entity = readEntity(descriptor, skip);
     if (!entity) continue;
     ({ cacheDuration } = shortest([{ cacheDuration }, entity.idp ?? {}, entity.sp ?? {}]));
     yield entity;
