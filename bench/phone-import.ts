@@ -3,11 +3,12 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
+import { printHardware } from './measure/figures.ts';
 
 const MAIN = fileURLToPath(new URL('../src/cli/main.ts', import.meta.url));
 const REPORT_MEMORY =
@@ -19,7 +20,7 @@ identityProviders:
   - { name: home, oidc: { issuer: "http://localhost/home", clientId: a, clientSecret: b } }`;
 
 const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1e4, 1e5, 1e6];
-console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`);
+printHardware();
 const results = [];
 for (const rows of sizes) results.push(await measure(rows));
 console.table(results);

@@ -7,13 +7,9 @@ import { readPin } from '../../src/saml/metadata/pin.ts';
 import { fileWith } from '../support/aggregate.ts';
 import { credentials } from '../support/credentials.ts';
 import { entity, idp, idpRole, named, sp } from '../support/entities.ts';
+import { DSIG, EXCLUSIVE, INCLUSIVE, MORE, XENC } from './algorithms.ts';
 
 const MD = 'urn:oasis:names:tc:SAML:2.0:metadata';
-const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
-const MORE = 'http://www.w3.org/2001/04/xmldsig-more#';
-const XMLENC = 'http://www.w3.org/2001/04/xmlenc#';
-const INCLUSIVE = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';
-const EXCLUSIVE = 'http://www.w3.org/2001/10/xml-exc-c14n#';
 const IDS = ['EntitiesDescriptor', 'EntityDescriptor'].flatMap((name) => [
   '--id-attr:ID',
   `${MD}:${name}`,
@@ -41,7 +37,7 @@ const shapes = fc.record({
     `${DSIG}rsa-sha1`,
     ...['rsa', 'ecdsa'].flatMap((key) => [256, 384, 512].map((bits) => `${MORE}${key}-sha${bits}`)),
   ),
-  digest: fc.constantFrom(`${DSIG}sha1`, `${XMLENC}sha256`, `${MORE}sha384`, `${XMLENC}sha512`),
+  digest: fc.constantFrom(`${DSIG}sha1`, `${XENC}sha256`, `${MORE}sha384`, `${XENC}sha512`),
   signedInfoC14n: c14n,
   documentC14n: fc.option(c14n),
   prefixList: fc.constantFrom('', 'unused', '#default unused'),

@@ -1,8 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { createCipheriv, randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { after, beforeEach, test } from 'node:test';
 import { fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
 import { MFA, PPT } from '../../src/login/levels.ts';
@@ -15,15 +13,10 @@ import {
   setting,
 } from '../saml/edits.ts';
 import { assertAnswerRefused, logInWith } from '../saml/outcomes.ts';
-import { scratchDirectory } from '../support/scratch.ts';
+import { fileWith } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';
+import { DSIG, EXCLUSIVE, INCLUSIVE, MORE, XENC, XENC11 } from './algorithms.ts';
 
-const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
-const MORE = 'http://www.w3.org/2001/04/xmldsig-more#';
-const XENC = 'http://www.w3.org/2001/04/xmlenc#';
-const XENC11 = 'http://www.w3.org/2009/xmlenc11#';
-const EXCLUSIVE = 'http://www.w3.org/2001/10/xml-exc-c14n#';
-const INCLUSIVE = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';
 const SAML = 'urn:oasis:names:tc:SAML:2.0';
 const IDS = ['protocol:Response', 'protocol:AuthnRequest', 'assertion:Assertion'].flatMap(
   (name) => ['--id-attr:ID', `${SAML}:${name}`],
@@ -48,16 +41,11 @@ const { saml: home, elliptic } = world.homes;
 const { saml: service, sealed } = world.services;
 const stile = await fetchStileMetadata(`${world.baseUrl}/saml/sp/metadata`);
 
-const directory = scratchDirectory();
-function file(name, content) {
-  writeFileSync(join(directory, name), content);
-  return join(directory, name);
-}
 const keyFile = ({ credentials }) =>
-  file('key.pem', credentials.privateKey.export({ type: 'pkcs8', format: 'pem' }));
-const certificateFile = (use) => file('stile.pem', stile.certificates(use)[0]);
+  fileWith(credentials.privateKey.export({ type: 'pkcs8', format: 'pem' }));
+const certificateFile = (use) => fileWith(stile.certificates(use)[0]);
 const xmlsec = (xml, ...args) =>
-  execFileSync('xmlsec1', [...args, file('in.xml', xml)], { encoding: 'utf8', stdio: 'pipe' });
+  execFileSync('xmlsec1', [...args, fileWith(xml)], { encoding: 'utf8', stdio: 'pipe' });
 
 function verify(xml, element) {
   const signature = `//*[local-name()='${element}']/*[local-name()='Signature']`;
@@ -137,12 +125,7 @@ const encryptedByXmlsec = (cipher, bits) => (xml) => {
   const template = `<EncryptedData xmlns="${XENC}" Type="${XENC}Element"><EncryptionMethod Algorithm="${cipher}"/>
     <KeyInfo xmlns="${DSIG}"><EncryptedKey xmlns="${XENC}"><EncryptionMethod Algorithm="${XENC}rsa-oaep-mgf1p"/>${data}</EncryptedKey></KeyInfo>${data}</EncryptedData>`;
   const keys = ['--session-key', `aes-${bits}`, '--pubkey-cert-pem', certificateFile('encryption')];
-  const target = [
-    '--xml-data',
-    file('plain.xml', xml),
-    '--node-name',
-    `${SAML}:assertion:Assertion`,
-  ];
+  const target = ['--xml-data', fileWith(xml), '--node-name', `${SAML}:assertion:Assertion`];
   const inEnvelope = replacing(
     /<EncryptedData.*<\/EncryptedData>/s,
     '<saml:EncryptedAssertion>$&</saml:EncryptedAssertion>',
