@@ -21,7 +21,7 @@ const mayImport = {
 };
 
 const verifiersOnly = {
-  regex: '/vouch\\.ts$',
+  regex: '/assess-home-login\\.ts$',
   message: 'Only saml/sp and oidc/client may make a home login.',
 };
 

@@ -1,4 +1,4 @@
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { authenticatorApp } from '../../test/support/authenticator-app.ts';
 import { TOTP_SECRET } from './database.ts';
 import { answerAtHome } from './home.ts';

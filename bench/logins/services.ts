@@ -4,7 +4,7 @@ import { deflateRawSync } from 'node:zlib';
 import { createLocalJWKSet, jwtVerify } from 'jose';
 import { entityDescriptor, fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
 import { all, attributeOf, textOf } from '../../src/demo/parties/xml.ts';
-import { PPT } from '../../src/login/levels.ts';
+import { PPT } from '../../src/login/records/levels.ts';
 import { message } from '../../src/saml/xml/message.ts';
 import { BINDING, NAMESPACES } from '../../src/saml/xml/names.ts';
 import { parse, requiredChild } from '../../src/saml/xml/read.ts';

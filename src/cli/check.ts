@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { ConfigError } from '../config/faults.ts';
 import { loadConfig } from '../config/load.ts';
-import { soundPartsOf, type SoundParts } from '../config/sound-parts.ts';
+import { soundPartsOf, type SoundParts } from '../config/valid-entries.ts';
 import { sql, type Database } from '../platform/database.ts';
 import { checkKeys } from '../platform/keys/check.ts';
 import { createSealer } from '../platform/keys/sealer.ts';

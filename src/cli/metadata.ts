@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { messageOf } from '../platform/problem.ts';
-import type { Metadata } from '../saml/metadata/document.ts';
-import { hasExpired, refuseExpired } from '../saml/metadata/edition.ts';
+import type { Metadata } from '../saml/metadata/reading/document.ts';
+import { hasExpired, refuseExpired } from '../saml/metadata/reading/edition.ts';
 import { configOf } from './config-option.ts';
 import { withDatabase } from './storage.ts';
 import { printable, printJson, printLines, timeText } from './terminal.ts';
@@ -43,8 +43,8 @@ export function addMetadataCommand(program: Command): void {
 }
 
 async function inspect(file: string, options: InspectOptions): Promise<void> {
-  const { download } = await import('../saml/metadata/download.ts');
-  const { originOf } = await import('../saml/metadata/sources.ts');
+  const { download } = await import('../saml/metadata/refresh/download.ts');
+  const { originOf } = await import('../saml/metadata/refresh/sources.ts');
   const { certificate, allowSha1 = false } = options;
   const { metadata } = await download(originOf({ metadata: file, certificate, allowSha1 }));
   const summary = summaryOf(metadata, Date.now());
@@ -84,7 +84,7 @@ function linesOf(summary: Summary): string[] {
 }
 
 async function forget(source: string, command: Command): Promise<void> {
-  const { forgetCopy } = await import('../saml/metadata/copies.ts');
+  const { forgetCopy } = await import('../saml/metadata/refresh/copies.ts');
   if (!(await withDatabase(configOf(command), (database) => forgetCopy(database, source)))) {
     throw new Error(
       `No copy of ${JSON.stringify(source)} is stored; \`stile check\` lists the sources.`,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { knownClasses } from '../login/levels.ts';
+import { knownClasses } from '../login/records/levels.ts';
 import { metadataSource } from './metadata-source.ts';
 import { issuer } from './urls.ts';
 import { displayName, domain, flag, name, text } from './values.ts';

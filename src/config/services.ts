@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { ATTRIBUTE_NAMES } from '../login/attributes.ts';
-import { LEVELS } from '../login/levels.ts';
+import { ATTRIBUTE_NAMES } from '../login/records/attributes.ts';
+import { LEVELS } from '../login/records/levels.ts';
 import { metadataSource } from './metadata-source.ts';
 import { endpoint, uri } from './urls.ts';
 import { displayName, flag, name, text } from './values.ts';

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import express, { Router, type Express } from 'express';
-import { MFA, PPT } from '../login/levels.ts';
+import { MFA, PPT } from '../login/records/levels.ts';
 import { showPage } from './pages.ts';
 import { configEntry } from './parties/config-entries.ts';
 import { newCredentials } from './parties/credentials.ts';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import ejs from 'ejs';
 import express, { Router, type ErrorRequestHandler, type Response } from 'express';
-import { MFA } from '../login/levels.ts';
+import { MFA } from '../login/records/levels.ts';
 import { messageOf } from '../platform/problem.ts';
 
 const VIEWS = new URL('../../views/demo/', import.meta.url);

@@ -1,4 +1,4 @@
-import type { AttributeName } from '../login/attributes.ts';
+import type { AttributeName } from '../login/records/attributes.ts';
 
 /** The claim that each attribute travels as. A `single` one is a string, the others are lists. */
 export const CLAIM_OF: Record<AttributeName, { claim: string; single: boolean }> = {

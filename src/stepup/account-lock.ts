@@ -1,4 +1,4 @@
-import type { Session } from '../login/session.ts';
+import type { Session } from '../login/records/session.ts';
 import { sql, type Database, type Queries } from '../platform/database.ts';
 import { Problem } from '../platform/problem.ts';
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { findLogin, saveLogin } from '../login/login-store.ts';
-import type { Progress } from '../login/login.ts';
+import { findLogin, saveLogin } from '../login/pipeline/login-store.ts';
+import type { Progress } from '../login/records/login.ts';
 import type { Queries } from '../platform/database.ts';
 import { withSessionsAccount } from './account-lock.ts';
 import { isFault, type Fault } from './fault.ts';

@@ -1,5 +1,5 @@
-import { meets } from '../login/levels.ts';
-import type { Session } from '../login/session.ts';
+import { meets } from '../login/records/levels.ts';
+import type { Session } from '../login/records/session.ts';
 import type { Queries } from '../platform/database.ts';
 import { randomToken } from '../platform/tokens.ts';
 import type { Ceremony, FactorKind } from './factors/factor-kind.ts';

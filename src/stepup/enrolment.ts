@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { audit } from '../accounts/audit.ts';
-import { meets } from '../login/levels.ts';
-import type { Progress } from '../login/login.ts';
+import { meets } from '../login/records/levels.ts';
+import type { Progress } from '../login/records/login.ts';
 import type { Queries } from '../platform/database.ts';
 import { typed } from '../platform/forms.ts';
 import { randomToken } from '../platform/tokens.ts';

@@ -1,4 +1,4 @@
-import type { Progress } from '../login/login.ts';
+import type { Progress } from '../login/records/login.ts';
 import type { Queries } from '../platform/database.ts';
 import { renewRecoveryCodes } from './factors/recovery-codes.ts';
 import { loginSecret } from './login-secrets.ts';

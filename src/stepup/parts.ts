@@ -1,4 +1,4 @@
-import type { LoginParts } from '../login/parts.ts';
+import type { LoginParts } from '../login/pipeline/parts.ts';
 import type { FactorKind } from './factors/factor-kind.ts';
 import type { Texts } from './sms/texts.ts';
 

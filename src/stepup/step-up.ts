@@ -1,6 +1,6 @@
 import { Router } from 'express';
-import { saveLogin } from '../login/login-store.ts';
-import type { Progress } from '../login/login.ts';
+import { saveLogin } from '../login/pipeline/login-store.ts';
+import type { Progress } from '../login/records/login.ts';
 import type { Step } from '../login/next-step/step.ts';
 import { challengeRoutes, showChallenge } from './challenge.ts';
 import { enrolmentRoutes, showChoice } from './enrolment.ts';

@@ -1,9 +1,9 @@
 import type { Request, RequestHandler, Response } from 'express';
-import { decide } from '../login/decide.ts';
-import { loginPath, stepUpPath, type Login } from '../login/login.ts';
+import { decide } from '../login/pipeline/decide.ts';
+import { loginPath, stepUpPath, type Login } from '../login/records/login.ts';
 import type { Step, StepOf } from '../login/next-step/step.ts';
-import { ownLogin } from '../login/own-login.ts';
-import type { Session } from '../login/session.ts';
+import { ownLogin } from '../login/pipeline/own-login.ts';
+import type { Session } from '../login/records/session.ts';
 import { redirect } from '../platform/redirect.ts';
 import type { StepUpParts } from './parts.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { HOUR } from '../../src/platform/clock.ts';
 import { MEMBERS } from '../pages/members.ts';
 import { writeAggregate } from '../support/aggregate.ts';

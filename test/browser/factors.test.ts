@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { after, describe, test } from 'node:test';
-import { MFA, PHISHING_RESISTANT } from '../../src/login/levels.ts';
+import { MFA, PHISHING_RESISTANT } from '../../src/login/records/levels.ts';
 import { startWorld } from '../support/world.ts';
 import { KEY_WITHOUT_PIN, LAPTOP, plugIn } from './authenticator.ts';
 import { newcomer, newUser } from './visitor.ts';

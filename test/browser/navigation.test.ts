@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { startWorld } from '../support/world.ts';
 import { holdRequest } from './hold.ts';
 import { newUser } from './visitor.ts';

@@ -1,4 +1,4 @@
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { MEMBERS } from '../pages/members.ts';
 import { writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';

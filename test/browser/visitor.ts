@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { authenticatorApp } from '../support/authenticator-app.ts';
 import { CATALOGUES } from '../pages/catalogues.ts';
 import { newTab } from './chromium.ts';

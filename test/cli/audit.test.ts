@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { audit } from '../../src/accounts/audit.ts';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { DAY } from '../../src/platform/clock.ts';
 import { startWorld } from '../support/world.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { MFA, PPT } from '../../src/login/levels.ts';
+import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
 import { aggregateOf, certificateFile, signed, startMetadataHost } from '../support/aggregate.ts';
 import { idOf, idp, sp } from '../support/entities.ts';

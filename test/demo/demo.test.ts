@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
-import { MFA, PPT } from '../../src/login/levels.ts';
+import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { runStile, spawnStile } from '../support/cli.ts';
 import { eventually } from '../support/eventually.ts';
 import { scratchDirectory } from '../support/scratch.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { openCluster } from '../../src/platform/embedded-postgres/cluster.ts';
 import { eventually } from '../support/eventually.ts';
 import { scratchDirectory } from '../support/scratch.ts';

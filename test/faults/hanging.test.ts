@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { eventually } from '../support/eventually.ts';
 import { startTwilioFake } from '../support/twilio-fake.ts';
 import { startWorld } from '../support/world.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decodeProtectedHeader } from 'jose';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { storedKeys } from '../../src/platform/keys/stored-keys.ts';
 import { eventually } from '../support/eventually.ts';
 import { startWorld } from '../support/world.ts';

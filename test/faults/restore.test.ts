@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { copyFileSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { runStile } from '../support/cli.ts';
 import { freshDatabase } from '../support/database.ts';
 import { startWorld } from '../support/world.ts';

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
 import { authenticatorApp } from '../support/authenticator-app.ts';
 import { runStile } from '../support/cli.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { DAY } from '../../src/platform/clock.ts';
 import { inDays, writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';

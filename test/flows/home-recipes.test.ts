@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { parse } from 'yaml';
-import { MFA, PASSWORD, PPT } from '../../src/login/levels.ts';
+import { MFA, PASSWORD, PPT } from '../../src/login/records/levels.ts';
 import { codeBlocks } from '../support/documented.ts';
 import { startWorld } from '../support/world.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { introspect, OFFLINE, refresh } from '../oidc/provider/code-flow.ts';
 import { startWorld } from '../support/world.ts';
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { Cookie } from 'tough-cookie';
 import { withQuery } from '../../src/demo/parties/party.ts';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { startWorld } from '../support/world.ts';
 import { proxiedBrowser } from './proxied-browser.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, beforeEach, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({ path: '/stile' });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { MFA, PPT } from '../../src/login/levels.ts';
+import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { codeBlocks } from '../support/documented.ts';
 
 const linesOf = (text: string) =>

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, describe, test } from 'node:test';
-import { MFA, PPT } from '../../src/login/levels.ts';
+import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
 import { startWorld } from '../support/world.ts';
 import { startPeers } from './peers.ts';

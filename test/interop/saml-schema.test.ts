@@ -10,7 +10,7 @@ import {
   xmlRegisterInputProvider,
   XsdValidator,
 } from 'libxml2-wasm';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { setting } from '../saml/edits.ts';
 import { startWorld } from '../support/world.ts';
 

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { createCipheriv, randomBytes } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
 import { fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
-import { MFA, PPT } from '../../src/login/levels.ts';
+import { MFA, PPT } from '../../src/login/records/levels.ts';
 import {
   addingAttribute,
   ASSERTION,

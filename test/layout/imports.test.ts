@@ -46,7 +46,7 @@ test('imports in the right direction pass', async () => {
 });
 
 test('only the two verifiers may make a home login', async () => {
-  const vouching = importing('../../login/vouch.ts');
+  const vouching = importing('../../login/homes/assess-home-login.ts');
   for (const file of ['saml/sp/new.ts', 'oidc/client/new.ts']) {
     assert.equal(await complaintsAbout(file, vouching), '');
   }

@@ -1,6 +1,12 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { MFA, PASSWORD, PHISHING_RESISTANT, PPT, UNSPECIFIED } from '../../src/login/levels.ts';
+import {
+  MFA,
+  PASSWORD,
+  PHISHING_RESISTANT,
+  PPT,
+  UNSPECIFIED,
+} from '../../src/login/records/levels.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({

@@ -1,7 +1,7 @@
-import { homeKey } from '../../src/login/home-organisation.ts';
-import { progressAfter, sessionAfter } from '../../src/login/home-return.ts';
-import { choiceOf } from '../../src/login/homes.ts';
-import { highest, meets } from '../../src/login/levels.ts';
+import { homeKey } from '../../src/login/records/home-organisation.ts';
+import { progressAfter, sessionAfter } from '../../src/login/pipeline/home-return.ts';
+import { choiceOf } from '../../src/login/homes/homes.ts';
+import { highest, meets } from '../../src/login/records/levels.ts';
 import { nextStep } from '../../src/login/next-step/next-step.ts';
 
 const mfa = { trust: true, classes: [], amr: [], attributes: {} };

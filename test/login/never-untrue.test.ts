@@ -1,7 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { knownClasses, MFA, PHISHING_RESISTANT, PPT, UNSPECIFIED } from '../../src/login/levels.ts';
+import {
+  knownClasses,
+  MFA,
+  PHISHING_RESISTANT,
+  PPT,
+  UNSPECIFIED,
+} from '../../src/login/records/levels.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
 import { imaginedBrowser } from './imagined-browser.ts';
 

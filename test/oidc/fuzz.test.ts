@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import fc from 'fast-check';
-import { MFA, PPT } from '../../src/login/levels.ts';
+import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { PPT } from '../../src/login/levels.ts';
+import { PPT } from '../../src/login/records/levels.ts';
 import { startWorld } from '../support/world.ts';
 import { replacing } from './edits.ts';
 import { assertAnswerRefused, assertProblem, logInWith } from './outcomes.ts';

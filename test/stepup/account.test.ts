@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, describe, test } from 'node:test';
-import { MFA, PPT } from '../../src/login/levels.ts';
+import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { MINUTE } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';
 import { ACCOUNT_ROUTES } from '../../src/stepup/account/account.ts';

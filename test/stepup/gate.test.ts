@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
 import { startWorld } from '../support/world.ts';
 

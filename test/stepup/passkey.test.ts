@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, describe, test } from 'node:test';
-import { MFA, PHISHING_RESISTANT, PPT } from '../../src/login/levels.ts';
+import { MFA, PHISHING_RESISTANT, PPT } from '../../src/login/records/levels.ts';
 import { softwarePasskey } from '../support/passkey.ts';
 import { startWorld } from '../support/world.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { HOUR } from '../../src/platform/clock.ts';
 import { startWorld } from '../support/world.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { MINUTE, SECOND } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';
 import { authenticatorApp } from '../support/authenticator-app.ts';

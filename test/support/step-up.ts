@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { MFA } from '../../src/login/levels.ts';
+import { MFA } from '../../src/login/records/levels.ts';
 import { authenticatorApp } from './authenticator-app.ts';
 import { softwarePasskey } from './passkey.ts';
 

@@ -1,10 +1,16 @@
 import type { Config } from '../../config/schema.ts';
-import { knownClasses, MFA, PHISHING_RESISTANT, PPT, type Level } from '../../login/levels.ts';
-import type { Comparison, LoginRequest, Service } from '../../login/login-request.ts';
-import { meansOf } from '../../login/means.ts';
+import {
+  knownClasses,
+  MFA,
+  PHISHING_RESISTANT,
+  PPT,
+  type Level,
+} from '../../login/records/levels.ts';
+import type { Comparison, LoginRequest, Service } from '../../login/records/login-request.ts';
+import { meansOf } from '../../login/pipeline/factor-options.ts';
 import { NO_MEANS, type Means } from '../../login/next-step/situation.ts';
 import type { Step } from '../../login/next-step/step.ts';
-import { rehearse } from '../../login/rehearsal.ts';
+import { rehearse } from '../../login/pipeline/simulation.ts';
 import type { Database } from '../../platform/database.ts';
 import { reachableBy } from '../../stepup/sms/texts.ts';
 import { partiesNamed } from './parties.ts';

@@ -1,6 +1,6 @@
 import type { Config } from '../../config/schema.ts';
-import { homeKey, type HomeOrganisation } from '../../login/home-organisation.ts';
-import type { Service } from '../../login/login-request.ts';
+import { homeKey, type HomeOrganisation } from '../../login/records/home-organisation.ts';
+import type { Service } from '../../login/records/login-request.ts';
 import { registerHomes } from '../../oidc/client/homes.ts';
 import { registerClients } from '../../oidc/provider/clients.ts';
 import { sql, type Database } from '../../platform/database.ts';

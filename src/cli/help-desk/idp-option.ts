@@ -1,5 +1,5 @@
 import type { Config } from '../../config/schema.ts';
-import { homeKey } from '../../login/home-organisation.ts';
+import { homeKey } from '../../login/records/home-organisation.ts';
 import { sql, type Database } from '../../platform/database.ts';
 
 export const IDP_OPTION = [

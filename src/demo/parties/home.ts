@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { parse } from 'cookie';
 import express, { type Response } from 'express';
-import { MFA, PHISHING_RESISTANT, PPT } from '../../login/levels.ts';
+import { MFA, PHISHING_RESISTANT, PPT } from '../../login/records/levels.ts';
 import { demand, fieldsOf, type Fields, type PartySetup } from './party.ts';
 import type { Person } from './person.ts';
 

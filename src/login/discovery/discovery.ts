@@ -2,11 +2,11 @@ import { Router } from 'express';
 import { field, typed } from '../../platform/forms.ts';
 import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
-import { advance } from '../advance.ts';
-import { homeKey, type HomeOrganisation } from '../home-organisation.ts';
-import { loginPath } from '../login.ts';
-import { ownLogin } from '../own-login.ts';
-import type { LoginParts } from '../parts.ts';
+import { advance } from '../pipeline/advance.ts';
+import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
+import { loginPath } from '../records/login.ts';
+import { ownLogin } from '../pipeline/own-login.ts';
+import type { LoginParts } from '../pipeline/parts.ts';
 import { rememberedHomes, rememberHome } from './remembered.ts';
 import { createHomeSearch } from './search.ts';
 

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { domainToUnicode } from 'node:url';
-import type { HomeOrganisation } from '../home-organisation.ts';
+import type { HomeOrganisation } from '../records/home-organisation.ts';
 
 const MAX_RESULTS = 20;
 const INDEXED_PER_TURN = 200;

@@ -8,8 +8,8 @@ import {
   UNSPECIFIED,
   type KnownClasses,
   type Level,
-} from '../levels.ts';
-import type { Comparison, LoginRequest } from '../login-request.ts';
+} from '../records/levels.ts';
+import type { Comparison, LoginRequest } from '../records/login-request.ts';
 
 export interface Choice {
   authnClass: string;

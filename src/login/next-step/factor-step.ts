@@ -1,11 +1,11 @@
 import { MINUTE } from '../../platform/clock.ts';
-import type { HomeOrganisation } from '../home-organisation.ts';
-import { meets } from '../levels.ts';
-import type { Gate } from '../login.ts';
+import type { HomeOrganisation } from '../records/home-organisation.ts';
+import { meets } from '../records/levels.ts';
+import type { Gate } from '../records/login.ts';
 import type { Demand } from './demand.ts';
 import { goHomeStep } from './home-step.ts';
 import type { Situation } from './situation.ts';
-import { RECENT, trueAnswer, type Standing } from './standing.ts';
+import { RECENT, trueAnswer, type Standing } from './assurance.ts';
 import { refuse, type Step } from './step.ts';
 
 const GATE_LIFETIME = 10 * MINUTE;

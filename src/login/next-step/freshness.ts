@@ -1,6 +1,6 @@
 import { CLOCK_SKEW } from '../../platform/clock.ts';
-import type { HomeLogin } from '../home-login.ts';
-import type { LoginRequest } from '../login-request.ts';
+import type { HomeLogin } from '../records/home-login.ts';
+import type { LoginRequest } from '../records/login-request.ts';
 import type { Situation } from './situation.ts';
 
 export function isForced({ forced, maxAge }: LoginRequest): boolean {

@@ -1,6 +1,6 @@
-import type { HomeOrganisation } from '../home-organisation.ts';
-import { highest, meets, MFA, PHISHING_RESISTANT, PPT, type Level } from '../levels.ts';
-import type { Session } from '../session.ts';
+import type { HomeOrganisation } from '../records/home-organisation.ts';
+import { highest, meets, MFA, PHISHING_RESISTANT, PPT, type Level } from '../records/levels.ts';
+import type { Session } from '../records/session.ts';
 import type { Situation } from './situation.ts';
 import { refuse, type Step } from './step.ts';
 

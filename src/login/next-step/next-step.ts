@@ -1,12 +1,12 @@
-import { homeKey, type HomeOrganisation } from '../home-organisation.ts';
-import { meets } from '../levels.ts';
-import type { Session } from '../session.ts';
+import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
+import { meets } from '../records/levels.ts';
+import type { Session } from '../records/session.ts';
 import { demandOf, type Demand } from './demand.ts';
 import { firstFactorStep, furtherFactorStep, wantsNewFactor } from './factor-step.ts';
 import { isForced, isFreshEnough, notBefore } from './freshness.ts';
 import { findHomeStep, goHomeStep, homeHasAChance } from './home-step.ts';
 import type { Situation } from './situation.ts';
-import { standingOf, trueAnswer } from './standing.ts';
+import { standingOf, trueAnswer } from './assurance.ts';
 import { refuse, type Step } from './step.ts';
 
 /** The one decision. Nothing else says that a login is finished, or with what. */

@@ -1,7 +1,7 @@
-import type { HomeChoice } from '../homes.ts';
-import type { KnownClasses, Level } from '../levels.ts';
-import type { Login } from '../login.ts';
-import type { Session } from '../session.ts';
+import type { HomeChoice } from '../homes/homes.ts';
+import type { KnownClasses, Level } from '../records/levels.ts';
+import type { Login } from '../records/login.ts';
+import type { Session } from '../records/session.ts';
 
 /** How the session's account can prove a second factor, or come by one. */
 export interface Means {

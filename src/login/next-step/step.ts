@@ -1,7 +1,7 @@
-import type { HomeOrganisation, Trip } from '../home-organisation.ts';
-import type { Level } from '../levels.ts';
-import type { Gate } from '../login.ts';
-import type { Answer, Refusal } from '../outcome.ts';
+import type { HomeOrganisation, Trip } from '../records/home-organisation.ts';
+import type { Level } from '../records/levels.ts';
+import type { Gate } from '../records/login.ts';
+import type { Answer, Refusal } from '../records/outcome.ts';
 
 type Action =
   | { kind: 'choose-home' }

@@ -1,7 +1,7 @@
 import * as openid from 'openid-client';
-import type { HomeAnswer } from '../../login/home-login.ts';
-import type { Trip } from '../../login/home-organisation.ts';
-import { vouch } from '../../login/vouch.ts';
+import type { HomeAnswer } from '../../login/records/home-login.ts';
+import type { Trip } from '../../login/records/home-organisation.ts';
+import { vouch } from '../../login/homes/assess-home-login.ts';
 import { field } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';

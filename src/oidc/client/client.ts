@@ -1,6 +1,6 @@
 import { Router, type Request, type Response } from 'express';
-import { homeKey, type HomeSide } from '../../login/home-organisation.ts';
-import type { Pipeline } from '../../login/pipeline.ts';
+import { homeKey, type HomeSide } from '../../login/records/home-organisation.ts';
+import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import { field } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';

@@ -1,4 +1,4 @@
-import type { HomeOrganisation, HomePolicy } from '../../login/home-organisation.ts';
+import type { HomeOrganisation, HomePolicy } from '../../login/records/home-organisation.ts';
 
 interface Registration {
   issuer: string;

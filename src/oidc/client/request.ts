@@ -1,5 +1,5 @@
 import { buildAuthorizationUrl } from 'openid-client';
-import type { Trip } from '../../login/home-organisation.ts';
+import type { Trip } from '../../login/records/home-organisation.ts';
 import type { KeyRing } from '../../platform/keys/key-ring.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import { inSeconds } from '../seconds.ts';

@@ -1,7 +1,7 @@
 import type { IDToken } from 'openid-client';
-import { ATTRIBUTE_NAMES, type Attributes } from '../../login/attributes.ts';
-import type { HomePolicy } from '../../login/home-organisation.ts';
-import type { VerifiedStatement } from '../../login/vouch.ts';
+import { ATTRIBUTE_NAMES, type Attributes } from '../../login/records/attributes.ts';
+import type { HomePolicy } from '../../login/records/home-organisation.ts';
+import type { VerifiedStatement } from '../../login/homes/assess-home-login.ts';
 import { SECOND } from '../../platform/clock.ts';
 import { CLAIM_OF } from '../claim-names.ts';
 

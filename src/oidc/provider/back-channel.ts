@@ -1,4 +1,4 @@
-import type { Participant } from '../../login/outcome.ts';
+import type { Participant } from '../../login/records/outcome.ts';
 import { SECOND } from '../../platform/clock.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { messageOf } from '../../platform/problem.ts';

@@ -1,5 +1,5 @@
-import { ATTRIBUTE_NAMES } from '../../login/attributes.ts';
-import type { Answer } from '../../login/outcome.ts';
+import { ATTRIBUTE_NAMES } from '../../login/records/attributes.ts';
+import type { Answer } from '../../login/records/outcome.ts';
 import { CLAIM_OF } from '../claim-names.ts';
 import { inSeconds } from '../seconds.ts';
 

@@ -1,5 +1,5 @@
-import { NAME_AND_EMAIL } from '../../login/attributes.ts';
-import type { Service, ServicePolicy } from '../../login/login-request.ts';
+import { NAME_AND_EMAIL } from '../../login/records/attributes.ts';
+import type { Service, ServicePolicy } from '../../login/records/login-request.ts';
 
 interface Registration {
   clientId: string;

@@ -1,5 +1,5 @@
 import type { AdapterPayload } from 'oidc-provider';
-import type { Answer } from '../../login/outcome.ts';
+import type { Answer } from '../../login/records/outcome.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Authorization } from './authorization.ts';

@@ -1,6 +1,6 @@
 import { Router, type Request, type Response } from 'express';
-import type { Logout, LogoutResult } from '../../login/logout.ts';
-import type { Subjects } from '../../login/subjects.ts';
+import type { Logout, LogoutResult } from '../../login/sessions/logout.ts';
+import type { Subjects } from '../../login/release/subjects.ts';
 import { readForm } from '../../platform/forms.ts';
 import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';

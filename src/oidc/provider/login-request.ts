@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import type { LoginRequest } from '../../login/login-request.ts';
+import type { LoginRequest } from '../../login/records/login-request.ts';
 import { SECOND } from '../../platform/clock.ts';
 import type { Authorization } from './authorization.ts';
 import { readClaimsParameter, type AskedClaims } from './claims-parameter.ts';

@@ -1,9 +1,9 @@
 import { Router } from 'express';
-import type { KnownClasses } from '../../login/levels.ts';
-import type { Logout } from '../../login/logout.ts';
-import type { ServiceSide } from '../../login/outcome.ts';
-import type { Pipeline } from '../../login/pipeline.ts';
-import type { Subjects } from '../../login/subjects.ts';
+import type { KnownClasses } from '../../login/records/levels.ts';
+import type { Logout } from '../../login/sessions/logout.ts';
+import type { ServiceSide } from '../../login/records/outcome.ts';
+import type { Pipeline } from '../../login/pipeline/pipeline.ts';
+import type { Subjects } from '../../login/release/subjects.ts';
 import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { authorizeRoutes } from './authorize.ts';

@@ -1,6 +1,6 @@
 import type { Response } from 'express';
-import type { LoginRequest } from '../../login/login-request.ts';
-import type { Answer, Outcome, Refusal } from '../../login/outcome.ts';
+import type { LoginRequest } from '../../login/records/login-request.ts';
+import type { Answer, Outcome, Refusal } from '../../login/records/outcome.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { readAuthorization, type Authorization } from './authorization.ts';
 import { assuranceOf, claimsOf } from './claims.ts';

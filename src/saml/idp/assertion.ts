@@ -1,6 +1,6 @@
-import { ATTRIBUTE_NAMES } from '../../login/attributes.ts';
-import type { Service } from '../../login/login-request.ts';
-import type { Answer } from '../../login/outcome.ts';
+import { ATTRIBUTE_NAMES } from '../../login/records/attributes.ts';
+import type { Service } from '../../login/records/login-request.ts';
+import type { Answer } from '../../login/records/outcome.ts';
 import { MINUTE } from '../../platform/clock.ts';
 import { uriOf, type KnownAttribute } from '../xml/attribute-names.ts';
 import { instant, message } from '../xml/message.ts';

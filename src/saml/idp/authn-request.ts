@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import type { Comparison, LoginRequest } from '../../login/login-request.ts';
+import type { Comparison, LoginRequest } from '../../login/records/login-request.ts';
 import { field } from '../../platform/forms.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import type { Status } from '../xml/message.ts';

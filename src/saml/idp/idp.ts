@@ -1,8 +1,8 @@
 import { Router } from 'express';
-import type { Logout } from '../../login/logout.ts';
-import type { ServiceSide } from '../../login/outcome.ts';
-import type { Pipeline } from '../../login/pipeline.ts';
-import type { Subjects } from '../../login/subjects.ts';
+import type { Logout } from '../../login/sessions/logout.ts';
+import type { ServiceSide } from '../../login/records/outcome.ts';
+import type { Pipeline } from '../../login/pipeline/pipeline.ts';
+import type { Subjects } from '../../login/release/subjects.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { SamlEntities } from '../metadata/entities.ts';
 import { serveMetadata, type Publisher } from '../xml/own-metadata.ts';

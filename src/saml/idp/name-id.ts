@@ -1,6 +1,6 @@
-import type { Service } from '../../login/login-request.ts';
-import type { Answer } from '../../login/outcome.ts';
-import type { Subjects } from '../../login/subjects.ts';
+import type { Service } from '../../login/records/login-request.ts';
+import type { Answer } from '../../login/records/outcome.ts';
+import type { Subjects } from '../../login/release/subjects.ts';
 import { NAME_ID } from '../xml/names.ts';
 
 export interface NameId {

@@ -1,4 +1,4 @@
-import type { Refusal } from '../../login/outcome.ts';
+import type { Refusal } from '../../login/records/outcome.ts';
 import type { Status } from '../xml/message.ts';
 
 const refused = (detail: string, text: string): Status => ({ code: 'Responder', detail, text });

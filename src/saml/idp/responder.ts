@@ -1,7 +1,7 @@
 import type { Response } from 'express';
-import type { LoginRequest } from '../../login/login-request.ts';
-import type { Answer } from '../../login/outcome.ts';
-import type { Subjects } from '../../login/subjects.ts';
+import type { LoginRequest } from '../../login/records/login-request.ts';
+import type { Answer } from '../../login/records/outcome.ts';
+import type { Subjects } from '../../login/release/subjects.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities, SamlService } from '../metadata/entities.ts';

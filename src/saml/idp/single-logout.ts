@@ -1,7 +1,7 @@
 import { Router, type Request, type Response } from 'express';
-import type { Service } from '../../login/login-request.ts';
-import type { Logout } from '../../login/logout.ts';
-import type { Subjects } from '../../login/subjects.ts';
+import type { Service } from '../../login/records/login-request.ts';
+import type { Logout } from '../../login/sessions/logout.ts';
+import type { Subjects } from '../../login/release/subjects.ts';
 import { typed } from '../../platform/forms.ts';
 import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';

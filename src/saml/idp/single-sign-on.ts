@@ -1,6 +1,6 @@
 import { Router, type Request, type Response } from 'express';
-import type { LoginRequest } from '../../login/login-request.ts';
-import type { Pipeline } from '../../login/pipeline.ts';
+import type { LoginRequest } from '../../login/records/login-request.ts';
+import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { SamlEntities } from '../metadata/entities.ts';

@@ -1,14 +1,14 @@
 import type { Database } from '../../platform/database.ts';
 import { messageOf } from '../../platform/problem.ts';
-import { copyStore } from './copies.ts';
-import { twiceConfigured } from './directory.ts';
-import type { Metadata } from './document.ts';
-import { download } from './download.ts';
-import { hasExpired, refuseExpired, refuseOlder, type Edition } from './edition.ts';
-import type { Lifetime } from './lifetime.ts';
-import { noParties, type Parties } from './parties.ts';
-import type { Federation, TrustSettings } from './settings.ts';
-import { lifetimeAt, originOf, sourcesOf, type Source } from './sources.ts';
+import { copyStore } from './refresh/copies.ts';
+import { twiceConfigured } from './refresh/directory.ts';
+import type { Metadata } from './reading/document.ts';
+import { download } from './refresh/download.ts';
+import { hasExpired, refuseExpired, refuseOlder, type Edition } from './reading/edition.ts';
+import type { Lifetime } from './reading/lifetime.ts';
+import { noParties, type Parties } from './parties/parties.ts';
+import type { Federation, TrustSettings } from './parties/settings.ts';
+import { lifetimeAt, originOf, sourcesOf, type Source } from './refresh/sources.ts';
 
 export interface SourceReport {
   /** Such as `federations.edugain`. */

@@ -1,5 +1,5 @@
-import type { HomeOrganisation } from '../../login/home-organisation.ts';
-import type { Service } from '../../login/login-request.ts';
+import type { HomeOrganisation } from '../../login/records/home-organisation.ts';
+import type { Service } from '../../login/records/login-request.ts';
 
 export interface Endpoint {
   binding: 'redirect' | 'post';

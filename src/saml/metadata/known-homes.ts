@@ -1,13 +1,13 @@
 import type { Database } from '../../platform/database.ts';
 import { messageOf } from '../../platform/problem.ts';
-import { copyStore } from './copies.ts';
-import { createDirectory } from './directory.ts';
-import { download } from './download.ts';
-import { hasExpired } from './edition.ts';
+import { copyStore } from './refresh/copies.ts';
+import { createDirectory } from './refresh/directory.ts';
+import { download } from './refresh/download.ts';
+import { hasExpired } from './reading/edition.ts';
 import type { SamlEntities, SamlHome } from './entities.ts';
-import { noParties, type Parties } from './parties.ts';
-import type { IdentityProviderEntry, TrustSettings } from './settings.ts';
-import { originOf, sourcesOf, type Source } from './sources.ts';
+import { noParties, type Parties } from './parties/parties.ts';
+import type { IdentityProviderEntry, TrustSettings } from './parties/settings.ts';
+import { originOf, sourcesOf, type Source } from './refresh/sources.ts';
 
 /** For commands: the entity ID of a configured SAML IdP, even if its metadata has expired. */
 export async function entityIdOf(idp: IdentityProviderEntry, database?: Database): Promise<string> {

@@ -2,15 +2,15 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../platform/clock.ts';
 import type { Metrics } from '../../platform/metrics.ts';
-import { createDirectory, twiceConfigured } from './directory.ts';
-import { isUrl } from './download.ts';
-import { hasExpired } from './edition.ts';
+import { createDirectory, twiceConfigured } from './refresh/directory.ts';
+import { isUrl } from './refresh/download.ts';
+import { hasExpired } from './reading/edition.ts';
 import type { SamlEntities } from './entities.ts';
-import { createFeed, type Feed, type FeedPlatform } from './feed.ts';
-import { registerGauges } from './gauges.ts';
-import { keepFresh } from './schedule.ts';
-import type { TrustSettings } from './settings.ts';
-import { sourcesOf } from './sources.ts';
+import { createFeed, type Feed, type FeedPlatform } from './refresh/feed.ts';
+import { registerGauges } from './refresh/gauges.ts';
+import { keepFresh } from './refresh/schedule.ts';
+import type { TrustSettings } from './parties/settings.ts';
+import { sourcesOf } from './refresh/sources.ts';
 
 /** How long the start waits for a URL of which there is no copy yet. */
 const FIRST_DOWNLOAD = 2 * SECOND;

@@ -1,4 +1,4 @@
-import type { Trip } from '../../login/home-organisation.ts';
+import type { Trip } from '../../login/records/home-organisation.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import { checkHeader, instant } from '../xml/message.ts';

@@ -1,4 +1,4 @@
-import type { Trip } from '../../login/home-organisation.ts';
+import type { Trip } from '../../login/records/home-organisation.ts';
 import type { SamlHome } from '../metadata/entities.ts';
 import { message } from '../xml/message.ts';
 import { BINDING } from '../xml/names.ts';

@@ -1,8 +1,8 @@
 import { Router, type Request, type Response } from 'express';
-import type { HomeAnswer } from '../../login/home-login.ts';
-import type { Trip } from '../../login/home-organisation.ts';
-import type { Pipeline } from '../../login/pipeline.ts';
-import { vouch } from '../../login/vouch.ts';
+import type { HomeAnswer } from '../../login/records/home-login.ts';
+import type { Trip } from '../../login/records/home-organisation.ts';
+import type { Pipeline } from '../../login/pipeline/pipeline.ts';
+import { vouch } from '../../login/homes/assess-home-login.ts';
 import { DAY } from '../../platform/clock.ts';
 import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';

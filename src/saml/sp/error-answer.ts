@@ -1,5 +1,5 @@
-import type { HomeAnswer } from '../../login/home-login.ts';
-import type { Trip } from '../../login/home-organisation.ts';
+import type { HomeAnswer } from '../../login/records/home-login.ts';
+import type { Trip } from '../../login/records/home-organisation.ts';
 import { quoted } from '../xml/bad-message.ts';
 import type { Status } from '../xml/message.ts';
 

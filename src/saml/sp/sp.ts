@@ -1,6 +1,6 @@
 import { Router } from 'express';
-import type { HomeSide } from '../../login/home-organisation.ts';
-import type { Pipeline } from '../../login/pipeline.ts';
+import type { HomeSide } from '../../login/records/home-organisation.ts';
+import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities } from '../metadata/entities.ts';

@@ -1,5 +1,5 @@
 import type { Identifier, IdentifierKind } from '../../accounts/identifiers.ts';
-import type { VerifiedStatement } from '../../login/vouch.ts';
+import type { VerifiedStatement } from '../../login/homes/assess-home-login.ts';
 import { shortName, type KnownAttribute } from '../xml/attribute-names.ts';
 import { NAME_ID } from '../xml/names.ts';
 import {

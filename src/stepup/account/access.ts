@@ -1,10 +1,10 @@
 import type { Request, RequestHandler, Response } from 'express';
-import { meets, MFA } from '../../login/levels.ts';
-import type { LoginRequest } from '../../login/login-request.ts';
-import { standingOf } from '../../login/next-step/standing.ts';
-import type { ServiceSide } from '../../login/outcome.ts';
-import type { Pipeline } from '../../login/pipeline.ts';
-import type { Session } from '../../login/session.ts';
+import { meets, MFA } from '../../login/records/levels.ts';
+import type { LoginRequest } from '../../login/records/login-request.ts';
+import { standingOf } from '../../login/next-step/assurance.ts';
+import type { ServiceSide } from '../../login/records/outcome.ts';
+import type { Pipeline } from '../../login/pipeline/pipeline.ts';
+import type { Session } from '../../login/records/session.ts';
 import { redirect } from '../../platform/redirect.ts';
 import type { StepUpParts } from '../parts.ts';
 

@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import type { ServiceSide } from '../../login/outcome.ts';
+import type { ServiceSide } from '../../login/records/outcome.ts';
 import { notify } from '../sms/notices.ts';
 import {
   ACCOUNT,

@@ -1,4 +1,4 @@
-import { MFA, PHISHING_RESISTANT } from '../../login/levels.ts';
+import { MFA, PHISHING_RESISTANT } from '../../login/records/levels.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import { field } from '../../platform/forms.ts';
 import { factorsOf } from '../factors/factor-store.ts';

@@ -1,4 +1,4 @@
-import type { Level } from '../../login/levels.ts';
+import type { Level } from '../../login/records/levels.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 
 /** What a kind of factor needs to check it later. */

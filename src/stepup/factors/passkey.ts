@@ -1,4 +1,4 @@
-import { meets, type Level } from '../../login/levels.ts';
+import { meets, type Level } from '../../login/records/levels.ts';
 import { MINUTE } from '../../platform/clock.ts';
 import type { Log } from '../../platform/log.ts';
 import { messageOf } from '../../platform/problem.ts';

@@ -1,5 +1,5 @@
 import { countryOf } from '../../accounts/phone-number.ts';
-import type { CanText } from '../../login/means.ts';
+import type { CanText } from '../../login/pipeline/factor-options.ts';
 import { HOUR } from '../../platform/clock.ts';
 import { sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';

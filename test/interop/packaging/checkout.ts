@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { cpSync, existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
-import { MFA } from '../../../src/login/levels.ts';
+import { MFA } from '../../../src/login/records/levels.ts';
 import { scratchDirectory } from '../../support/scratch.ts';
 
 export const ROOT = join(import.meta.dirname, '../../..');

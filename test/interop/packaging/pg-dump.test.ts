@@ -3,7 +3,7 @@ import { chownSync, globSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
-import { MFA } from '../../../src/login/levels.ts';
+import { MFA } from '../../../src/login/records/levels.ts';
 import { isRoot, NOBODY, runProgram } from '../../../src/platform/embedded-postgres/programs.ts';
 import { startWorld } from '../../support/world.ts';
 import { run } from './checkout.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { listenOnLoopback } from '../../../src/demo/parties/listen.ts';
-import { PPT } from '../../../src/login/levels.ts';
+import { PPT } from '../../../src/login/records/levels.ts';
 import { HOUR } from '../../../src/platform/clock.ts';
 import { eventually } from '../../support/eventually.ts';
 import { startWorld } from '../../support/world.ts';

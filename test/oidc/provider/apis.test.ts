@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { decodeProtectedHeader } from 'jose';
-import { MFA, PPT } from '../../../src/login/levels.ts';
+import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { MINUTE } from '../../../src/platform/clock.ts';
 import { startWorld } from '../../support/world.ts';
 import { answerTo, assurance, codeFor, introspect, refresh, userinfo } from './code-flow.ts';

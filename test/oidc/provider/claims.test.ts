@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { ATTRIBUTE_NAMES } from '../../../src/login/attributes.ts';
+import { ATTRIBUTE_NAMES } from '../../../src/login/records/attributes.ts';
 import { startWorld } from '../../support/world.ts';
 import { introspect, OFFLINE, refresh } from './code-flow.ts';
 

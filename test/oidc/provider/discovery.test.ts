@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { MFA, PHISHING_RESISTANT } from '../../../src/login/levels.ts';
+import { MFA, PHISHING_RESISTANT } from '../../../src/login/records/levels.ts';
 import { startWorld } from '../../support/world.ts';
 import { introspect, OFFLINE, refresh, userinfo } from './code-flow.ts';
 

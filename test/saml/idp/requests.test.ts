@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { deflateRawSync } from 'node:zlib';
-import { MFA, PASSWORD, PPT } from '../../../src/login/levels.ts';
+import { MFA, PASSWORD, PPT } from '../../../src/login/records/levels.ts';
 import { startWorld } from '../../support/world.ts';
 import { fromBase64, inTurn, removing, replacing, setting, toBase64 } from '../edits.ts';
 import { assertProblem } from '../outcomes.ts';

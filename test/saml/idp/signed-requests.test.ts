@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { sign } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { MFA, PPT } from '../../../src/login/levels.ts';
+import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { credentials } from '../../support/credentials.ts';
 import { startWorld } from '../../support/world.ts';
 import { fromBase64, replacing, toBase64 } from '../edits.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { DAY, HOUR, MINUTE } from '../../../src/platform/clock.ts';
-import { parseMetadata } from '../../../src/saml/metadata/document.ts';
+import { parseMetadata } from '../../../src/saml/metadata/reading/document.ts';
 import { aggregateOf } from '../../support/aggregate.ts';
 import {
   CERTIFICATE,

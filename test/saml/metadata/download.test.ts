@@ -5,8 +5,8 @@ import http from 'node:http';
 import { after, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { SECOND } from '../../../src/platform/clock.ts';
-import { download, downloadIfChanged } from '../../../src/saml/metadata/download.ts';
-import { MAX_BYTES, readMetadata } from '../../../src/saml/metadata/read.ts';
+import { download, downloadIfChanged } from '../../../src/saml/metadata/refresh/download.ts';
+import { MAX_BYTES, readMetadata } from '../../../src/saml/metadata/reading/read.ts';
 import { fileWith, startMetadataHost } from '../../support/aggregate.ts';
 import { idOf, idp } from '../../support/entities.ts';
 

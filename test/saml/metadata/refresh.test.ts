@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { DAY, HOUR, MINUTE, SECOND } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';
-import { forgetCopy } from '../../../src/saml/metadata/copies.ts';
-import { createFeed } from '../../../src/saml/metadata/feed.ts';
-import { timeToRefresh } from '../../../src/saml/metadata/schedule.ts';
-import { sourcesOf } from '../../../src/saml/metadata/sources.ts';
+import { forgetCopy } from '../../../src/saml/metadata/refresh/copies.ts';
+import { createFeed } from '../../../src/saml/metadata/refresh/feed.ts';
+import { timeToRefresh } from '../../../src/saml/metadata/refresh/schedule.ts';
+import { sourcesOf } from '../../../src/saml/metadata/refresh/sources.ts';
 import {
   aggregateOf,
   certificateFile,

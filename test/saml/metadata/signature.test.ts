@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { test } from 'node:test';
-import { parseMetadata } from '../../../src/saml/metadata/document.ts';
-import { readPin } from '../../../src/saml/metadata/pin.ts';
+import { parseMetadata } from '../../../src/saml/metadata/reading/document.ts';
+import { readPin } from '../../../src/saml/metadata/reading/pin.ts';
 import { aggregateOf, certificateFile, fileWith, signed } from '../../support/aggregate.ts';
 import { credentials } from '../../support/credentials.ts';
 import { entity, idOf, idp, idpRole, named } from '../../support/entities.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { beforeEach, test } from 'node:test';
-import { NAME_AND_EMAIL } from '../../../src/login/attributes.ts';
+import { NAME_AND_EMAIL } from '../../../src/login/records/attributes.ts';
 import { DAY } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';
 import {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { ATTRIBUTE_NAMES } from '../../../src/login/attributes.ts';
-import { MFA, PASSWORD } from '../../../src/login/levels.ts';
+import { ATTRIBUTE_NAMES } from '../../../src/login/records/attributes.ts';
+import { MFA, PASSWORD } from '../../../src/login/records/levels.ts';
 import { startWorld } from '../../support/world.ts';
 import { addingAttribute, inTurn, replacing, withNameId } from '../edits.ts';
 import { logInWith } from '../outcomes.ts';

@@ -3,7 +3,7 @@ import { after, beforeEach, test } from 'node:test';
 import { checkSignatureOf } from '../../../src/demo/parties/saml-binding.ts';
 import { fetchStileMetadata } from '../../../src/demo/parties/saml-metadata.ts';
 import { signedRoot } from '../../../src/demo/parties/xml-signature.ts';
-import { PPT } from '../../../src/login/levels.ts';
+import { PPT } from '../../../src/login/records/levels.ts';
 import { startWorld } from '../../support/world.ts';
 import { inTurn, replacing, setting } from '../edits.ts';
 import { logInWith } from '../outcomes.ts';

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Provider, type KoaContextWithOIDC } from 'oidc-provider';
-import type { KnownClasses } from '../../../login/levels.ts';
+import type { KnownClasses } from '../../../login/records/levels.ts';
 import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { messageOf } from '../../../platform/problem.ts';

@@ -1,0 +1,63 @@
+import { MINUTE } from '../../platform/clock.ts';
+import type { HomeLogin } from '../records/home-login.ts';
+import { highest, meets, type Level } from '../records/levels.ts';
+import { SESSION_LIFETIME, type Proof, type Session } from '../records/session.ts';
+import type { Demand } from './demand.ts';
+import type { StepOf } from './step.ts';
+
+/** How old a second factor may be and still allow a change to an account's factors. */
+export const RECENT = 5 * MINUTE;
+
+/** What is true of a session now. */
+export interface Standing {
+  homeLogin: HomeLogin;
+  /** The latest first. */
+  proofs: Proof[];
+  level: Level;
+  /** With one of the account's own factors or recovery codes. MFA at home is not enough. */
+  provedRecently: boolean;
+}
+
+export function standingOf(session: Session, now: number, notBefore = 0): Standing {
+  const proofs = session.proofs
+    .filter(({ at }) => at >= notBefore && now - at < SESSION_LIFETIME)
+    .sort((one, other) => other.at - one.at);
+  return {
+    homeLogin: session.homeLogin,
+    proofs,
+    level: highest([session.homeLogin, ...proofs].map(({ level }) => level)),
+    provedRecently: proofs.some(({ at }) => now - at <= RECENT),
+  };
+}
+
+/** The only maker of answers: none unless the target is met, and none with a class that is not true. */
+export function trueAnswer(standing: Standing, demand: Demand): StepOf<'answer'> | undefined {
+  const { homeLogin } = standing;
+  const choice = demand.choices.find(
+    ({ level, onHomesWord }) =>
+      meets(standing.level, level) && (!onHomesWord || homeLogin.saidPassword),
+  );
+  if (!choice || !meets(standing.level, demand.target)) return undefined;
+
+  const reliedOn = highest([choice.level, demand.target]);
+  const proof = meets(homeLogin.level, reliedOn)
+    ? undefined
+    : standing.proofs.find(({ level }) => meets(level, reliedOn));
+  return {
+    kind: 'answer',
+    authnClass: choice.authnClass,
+    authTime: Math.min(homeLogin.authTime, proof?.at ?? Infinity),
+    methods: [
+      homeLogin.saidPassword ? 'pwd' : 'fed',
+      ...(proof ? [proof.method] : []),
+      ...(reliedOn === 'single' ? [] : ['mfa']),
+    ],
+    reason: reasonFor(reliedOn, proof),
+  };
+}
+
+function reasonFor(level: Level, proof: Proof | undefined): string {
+  if (proof) return `the user logged in at home and proved a second factor (${proof.kind})`;
+  if (level === 'single') return 'the user logged in at home, and no more is needed';
+  return `the home organisation signalled the level ${level}`;
+}

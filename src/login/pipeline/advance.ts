@@ -1,0 +1,75 @@
+import type { Response } from 'express';
+import { Problem } from '../../platform/problem.ts';
+import { redirect } from '../../platform/redirect.ts';
+import { randomToken } from '../../platform/tokens.ts';
+import { decide } from './decide.ts';
+import { finish } from './finish.ts';
+import { homeKey, type Trip } from '../records/home-organisation.ts';
+import type { LoginRequest } from '../records/login-request.ts';
+import { saveLogin } from './login-store.ts';
+import { loginPath, stepUpPath, type Login, type Progress } from '../records/login.ts';
+import type { StepOf } from '../next-step/step.ts';
+import type { LoginParts } from './parts.ts';
+import type { Session } from '../records/session.ts';
+import { sideFor } from '../records/sides.ts';
+
+/** Takes a login's next step, given the `news` of this request. Every login passes through here. */
+export async function advance(
+  parts: LoginParts,
+  res: Response,
+  before: Login,
+  session: Session | undefined,
+  news: Progress = {},
+): Promise<void> {
+  const { baseUrl, database, sides } = parts;
+  const login = { ...before, progress: { ...before.progress, ...news } };
+  parts.pages.preferLanguages(res, login.request.languages);
+  const step = await decide(parts, login, session);
+
+  switch (step.kind) {
+    case 'choose-home':
+      await saveLogin(database, login, news);
+      redirect(res, `${baseUrl}${loginPath(login.id)}/organisation`);
+      return;
+    case 'go-home': {
+      const trip = tripFor(step, login.request);
+      await saveLogin(database, login, news, trip);
+      await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, trip);
+      return;
+    }
+    case 'challenge':
+    case 'unlock':
+    case 'impossible':
+    case 'enrol':
+    case 'show-recovery-codes': {
+      const gate = step.kind === 'enrol' && { gate: step.gate };
+      await saveLogin(database, login, { ...news, ...gate, sessionId: session?.id });
+      redirect(res, baseUrl + stepUpPath(login.id));
+      return;
+    }
+    case 'refuse':
+      if (step.refusal === 'session-ended') await checkNotOvertaken(parts, login);
+      await finish(parts, res, login, session, step);
+      return;
+    case 'answer':
+      await finish(parts, res, login, session, step);
+  }
+}
+
+function tripFor({ home, ask }: StepOf<'go-home'>, request: LoginRequest): Trip {
+  return {
+    ...ask,
+    id: `_${randomToken()}`,
+    home: homeKey(home),
+    maxAge: request.maxAge,
+    requester: request.service.id,
+    proxyCount: request.proxyCount === undefined ? undefined : request.proxyCount - 1,
+  };
+}
+
+/** A twin request may have just changed the session's token. The login is that one's to finish. */
+async function checkNotOvertaken({ sessions }: LoginParts, { progress }: Login): Promise<void> {
+  if (progress.sessionId !== undefined && (await sessions.exists(progress.sessionId))) {
+    throw new Problem('login-gone', 'the browser no longer holds the session of this login');
+  }
+}

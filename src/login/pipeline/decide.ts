@@ -1,0 +1,31 @@
+import type { Login } from '../records/login.ts';
+import { meansOf } from './factor-options.ts';
+import { demandOf } from '../next-step/demand.ts';
+import { nextStep } from '../next-step/next-step.ts';
+import { NO_MEANS } from '../next-step/situation.ts';
+import type { Step } from '../next-step/step.ts';
+import type { LoginParts } from './parts.ts';
+import type { Session } from '../records/session.ts';
+
+/** Gathers the situation of a login, and asks for its next step. */
+export async function decide(
+  { database, clock, classes, homes, subjects, canText }: LoginParts,
+  login: Login,
+  session: Session | undefined,
+): Promise<Step> {
+  const { request } = login;
+  const { subject, service } = request;
+  const now = clock();
+  const factorsMatter = session && demandOf(request, classes)?.target !== 'single';
+  return nextStep({
+    ...login,
+    now,
+    classes,
+    homes: homes.forRequest(request),
+    session,
+    rightPerson:
+      subject === undefined ||
+      (session !== undefined && subjects.names(subject, session.accountId, service)),
+    means: factorsMatter ? await meansOf(database, session.accountId, canText, now) : NO_MEANS,
+  });
+}

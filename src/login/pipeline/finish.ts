@@ -1,0 +1,101 @@
+import type { Response } from 'express';
+import { auditStatement } from '../../accounts/audit.ts';
+import { empty, sql, type Sql } from '../../platform/database.ts';
+import { inLanguage } from '../../platform/pages/localised.ts';
+import { Problem } from '../../platform/problem.ts';
+import { released } from '../release/released.ts';
+import type { Service } from '../records/login-request.ts';
+import type { Login } from '../records/login.ts';
+import type { StepOf } from '../next-step/step.ts';
+import type { Answer, Outcome } from '../records/outcome.ts';
+import type { LoginParts } from './parts.ts';
+import type { Session } from '../records/session.ts';
+import { sideFor } from '../records/sides.ts';
+
+type LastStep = StepOf<'answer' | 'refuse'>;
+
+/** Uses the login up and records its outcome, and only then tells the service. */
+export async function finish(
+  parts: LoginParts,
+  res: Response,
+  login: Login,
+  session: Session | undefined,
+  step: LastStep,
+): Promise<void> {
+  const { database, clock, log, metrics, sides } = parts;
+  const { service } = login.request;
+  const outcome = outcomeOf(parts, service, session, step);
+  const detail = describe(parts, login, session, step);
+  const accountId = session?.accountId;
+
+  const finished = await database.run(sql`
+    WITH ${finishing(login, outcome)}
+    ${auditStatement({ at: clock(), event: 'login', actor: 'user', accountId, detail })}
+    FROM finished`);
+  if (finished === 0) throw new Problem('login-gone', 'the login or its session has just ended');
+
+  log.info({ account: accountId, ...detail }, 'login ended');
+  metrics.logins.inc({ protocol: service.protocol, outcome: outcome.kind });
+  if (outcome.kind === 'refusal') metrics.refusals.inc({ cause: outcome.refusal });
+  await sideFor(sides.services, service.protocol).reply(res, login.request, outcome);
+}
+
+function outcomeOf(
+  { subjects }: LoginParts,
+  service: Service,
+  session: Session | undefined,
+  step: LastStep,
+): Outcome {
+  if (step.kind === 'refuse') return { kind: 'refusal', refusal: step.refusal };
+  if (!session) throw new Error('an answer must rest on a session');
+  const { id, accountId, homeLogin, endsAt } = session;
+  return {
+    kind: 'answer',
+    accountId,
+    subject: subjects.of(accountId, service),
+    authnClass: step.authnClass,
+    authTime: step.authTime,
+    methods: step.methods,
+    attributes: released(homeLogin.attributes, service.release),
+    homeId: homeLogin.homeId,
+    session: { id, index: subjects.sessionIndex(id, service), expiresAt: endsAt },
+  };
+}
+
+/** Defines `finished`, which has a row for one request only, and for an answer only in a live session. */
+function finishing({ id, stored, request: { service } }: Login, outcome: Outcome): Sql {
+  const taken = stored ? sql`DELETE FROM logins WHERE id = ${id} RETURNING id` : sql`SELECT`;
+  if (outcome.kind === 'refusal') return sql`finished AS (${taken})`;
+  return sql`
+    taken AS (${taken}),
+    finished AS (
+      SELECT FROM taken, sessions WHERE sessions.id = ${outcome.session.id}
+      FOR KEY SHARE OF sessions
+    ) ${service.protocol === 'account' ? empty : joining(service, outcome)}`;
+}
+
+function joining({ protocol, id }: Service, { session, subject }: Answer): Sql {
+  return sql`, joined AS (
+    INSERT INTO participants (session_index, session_id, protocol, service_id, subject)
+    SELECT ${session.index}, ${session.id}, ${protocol}, ${id}, ${subject} FROM finished
+    ON CONFLICT DO NOTHING)`;
+}
+
+function describe(
+  { homes }: LoginParts,
+  { request, progress }: Login,
+  session: Session | undefined,
+  step: LastStep,
+): Record<string, unknown> {
+  const home = progress.chosenHome ?? session?.homeLogin.home;
+  return {
+    service: request.service.name,
+    shownAs: inLanguage(request.service.displayName, 'en'),
+    protocol: request.service.protocol,
+    home: home && (homes.all().find(home)?.name ?? home),
+    asked: request.classes.slice(0, 10).map((asked) => asked.slice(0, 200)),
+    comparison: request.comparison,
+    ...(step.kind === 'answer' ? { answered: step.authnClass } : { refusal: step.refusal }),
+    reason: step.reason,
+  };
+}

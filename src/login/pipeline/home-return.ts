@@ -1,0 +1,43 @@
+import { randomToken } from '../../platform/tokens.ts';
+import type { HomeAnswer, HomeLogin } from '../records/home-login.ts';
+import { highest, meets } from '../records/levels.ts';
+import type { Progress } from '../records/login.ts';
+import type { StepOf } from '../next-step/step.ts';
+import { SESSION_LIFETIME, type Session } from '../records/session.ts';
+
+type Asked = StepOf<'go-home'>['ask'];
+
+/** What an answer from home adds to the progress of the login that asked. */
+export function progressAfter(trip: Asked, { kind }: HomeAnswer): Progress {
+  if (kind === 'login') return { askedHomeFor: trip.chanceFor, answeredForced: trip.forced };
+  const worthRetrying = kind === 'class-refused' && trip.classes.length > 0;
+  return worthRetrying ? { classRefused: true } : { homeFailed: true };
+}
+
+/** The browser's session once someone has come back from home. */
+export function sessionAfter(
+  former: Session | undefined,
+  trip: Asked,
+  { accountId, homeLogin }: { accountId: string; homeLogin: HomeLogin },
+  now: number,
+): Session {
+  const fresh: Session = {
+    id: randomToken(),
+    accountId,
+    homeLogin,
+    // Home can ask for no second factor in a passive login, so its chance is still to come.
+    homeAskedFor: trip.passive ? 'single' : trip.chanceFor,
+    proofs: [],
+    endsAt: now + SESSION_LIFETIME,
+  };
+  if (former?.accountId !== accountId) return fresh;
+  if (trip.forced) return { ...fresh, id: former.id };
+
+  const weaker = !meets(homeLogin.level, former.homeLogin.level);
+  return {
+    ...fresh,
+    id: former.id,
+    homeAskedFor: weaker ? fresh.homeAskedFor : highest([former.homeAskedFor, fresh.homeAskedFor]),
+    proofs: former.proofs,
+  };
+}

@@ -1,0 +1,34 @@
+import type { Response } from 'express';
+import { accountForLogin } from '../../accounts/account-for-login.ts';
+import type { HomeLogin } from '../records/home-login.ts';
+import type { Trip } from '../records/home-organisation.ts';
+import { sessionAfter } from './home-return.ts';
+import { meets, PHISHING_RESISTANT } from '../records/levels.ts';
+import type { LoginParts } from './parts.ts';
+import type { Session } from '../records/session.ts';
+
+/** Gives the person who came back from home an account, and this browser their session. */
+export async function welcome(
+  { database, clock, classes, sessions, logout }: LoginParts,
+  res: Response,
+  trip: Trip,
+  arrived: HomeLogin,
+): Promise<Session> {
+  const accountId = await accountForLogin(database, arrived, clock());
+  // While that class is off it is one more that Stile does not know, and other signals decide.
+  const resistant = arrived.saidPhishingResistant && classes.has(PHISHING_RESISTANT);
+  const level = resistant ? 'phishing-resistant' : arrived.level;
+  const person = { accountId, homeLogin: { ...arrived, level, phone: undefined } };
+
+  const former = await sessions.current(res);
+  if (former?.accountId === accountId) {
+    const renewed = sessionAfter(former, trip, person, clock());
+    const newToken = trip.forced || !meets(former.homeLogin.level, level);
+    if (await sessions.renew(res, renewed, { newToken })) return renewed;
+  } else if (former) {
+    await logout.end(former.id);
+  }
+  const session = sessionAfter(undefined, trip, person, clock());
+  await sessions.start(res, session);
+  return session;
+}

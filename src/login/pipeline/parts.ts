@@ -1,0 +1,37 @@
+import type { Platform } from '../../platform/platform.ts';
+import { createHomes, type Homes } from '../homes/homes.ts';
+import type { KnownClasses } from '../records/levels.ts';
+import { createLogout, type Logout } from '../sessions/logout.ts';
+import type { CanText } from './factor-options.ts';
+import { createSessions, type Sessions } from '../sessions/session-store.ts';
+import type { Sides } from '../records/sides.ts';
+import { createSubjects, type Subjects } from '../release/subjects.ts';
+
+/** What the pipeline works with. */
+export interface LoginParts extends Platform {
+  classes: KnownClasses;
+  canText: CanText;
+  sides: Sides;
+  homes: Homes;
+  sessions: Sessions;
+  subjects: Subjects;
+  logout: Logout;
+}
+
+export function createLoginParts(
+  platform: Platform,
+  { classes, canText, scope }: { classes: KnownClasses; canText: CanText; scope: string },
+): LoginParts {
+  const sides: Sides = { homes: new Map(), services: new Map() };
+  const sessions = createSessions(platform);
+  return {
+    ...platform,
+    classes,
+    canText,
+    sides,
+    homes: createHomes(sides),
+    sessions,
+    subjects: createSubjects(platform.keys, scope),
+    logout: createLogout(platform, sessions, sides),
+  };
+}

@@ -1,0 +1,92 @@
+import type { HomeLogin } from '../records/home-login.ts';
+import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
+import { progressAfter, sessionAfter } from './home-return.ts';
+import { choiceOf } from '../homes/homes.ts';
+import type { KnownClasses, Level } from '../records/levels.ts';
+import type { LoginRequest } from '../records/login-request.ts';
+import type { Progress } from '../records/login.ts';
+import { nextStep } from '../next-step/next-step.ts';
+import type { Means, Situation } from '../next-step/situation.ts';
+import type { Step } from '../next-step/step.ts';
+
+export interface Script {
+  request: LoginRequest;
+  classes: KnownClasses;
+  home: HomeOrganisation;
+  /** The level that home answers with. */
+  homeLevel: Level;
+  means: Means;
+  now: number;
+}
+
+/** The steps of a login in a new browser, for a user who does what each page asks. Stores nothing. */
+export function rehearse(script: Script): Step[] {
+  const steps: Step[] = [];
+  let situation: Situation | undefined = {
+    ...script,
+    arrivedAt: script.now,
+    progress: {},
+    homes: choiceOf([script.home]),
+    session: undefined,
+    rightPerson: true,
+  };
+  while (situation) {
+    const step = nextStep(situation);
+    steps.push(step);
+    situation = after(step, situation, script);
+  }
+  return steps;
+}
+
+function after(step: Step, situation: Situation, script: Script): Situation | undefined {
+  const { session, means, now } = situation;
+  const withNews = (news: Progress, changes?: Partial<Situation>): Situation => ({
+    ...situation,
+    ...changes,
+    progress: { ...situation.progress, ...news },
+  });
+  const proving = (level: Level): Partial<Situation> => {
+    const [kind, method] = level === 'mfa' ? ['app or passkey', 'otp'] : ['passkey', 'pop'];
+    const proof = { kind, method, level, at: now };
+    return { session: session && { ...session, proofs: [...session.proofs, proof] } };
+  };
+
+  switch (step.kind) {
+    case 'go-home': {
+      const homeLogin = homeLoginOf(script);
+      return withNews(progressAfter(step.ask, { kind: 'login', login: homeLogin }), {
+        session: sessionAfter(session, step.ask, { accountId: 'rehearsal', homeLogin }, now),
+      });
+    }
+    case 'challenge':
+      return withNews({}, proving(step.level));
+    case 'unlock':
+      return withNews({ gate: { openedAt: now, by: step.bySms ? 'sms' : 'activation-code' } });
+    case 'enrol':
+      return withNews(
+        { recoveryCodesUnread: step.gate !== undefined },
+        { ...proving(step.level), means: { ...means, factorLevel: step.level } },
+      );
+    case 'show-recovery-codes':
+      return withNews({ recoveryCodesUnread: false });
+    case 'impossible':
+      return withNews({ gaveUp: true });
+    case 'choose-home':
+    case 'answer':
+    case 'refuse':
+      return undefined;
+  }
+}
+
+function homeLoginOf({ home, homeLevel, now }: Script): HomeLogin {
+  return {
+    home: homeKey(home),
+    homeId: home.id,
+    identifiers: [],
+    level: homeLevel,
+    saidPassword: homeLevel === 'single',
+    authTime: now,
+    timeKnown: true,
+    attributes: {},
+  };
+}

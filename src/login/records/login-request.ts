@@ -1,0 +1,54 @@
+import type { Localised } from '../../platform/pages/localised.ts';
+import type { AttributeName } from './attributes.ts';
+import type { Level } from './levels.ts';
+
+/** What the operator says of a service. */
+export interface ServicePolicy {
+  displayName?: Localised;
+  require: Level;
+  release?: AttributeName[];
+  pairwise: boolean;
+}
+
+export interface Service {
+  /** `account` is Stile's own account page. */
+  protocol: 'saml' | 'oidc' | 'account';
+  /** The entity ID or client ID. */
+  id: string;
+  /** Its name in the configuration, or else its ID. */
+  name: string;
+  displayName: Localised;
+  require: Level;
+  release: AttributeName[];
+  /** Whether it gets an identifier of its own for each person. */
+  pairwise: boolean;
+}
+
+export type Comparison = 'exact' | 'minimum' | 'better' | 'maximum';
+
+/** What a service asks for, in neither protocol's words. */
+export interface LoginRequest {
+  service: Service;
+  /** The classes it accepts, trimmed, the most wanted first. */
+  classes: string[];
+  comparison: Comparison;
+  /** Whether a list of only unknown classes is refused. `acr_values` alone is not essential. */
+  essential: boolean;
+  forced: boolean;
+  passive: boolean;
+  /** In milliseconds. */
+  maxAge?: number;
+  /** The identifier that the person must have at this service. */
+  subject?: string;
+  /** Entity IDs or issuers of the home organisations to use. Unknown ones are passed over. */
+  homeHints: string[];
+  /** Whether to refuse when none of the hints is known, as SAML's IDPList demands. */
+  hintsBind?: boolean;
+  /** How many more proxies the request may pass, Stile included. */
+  proxyCount?: number;
+  languages: string[];
+  /** What the account page wants beyond a level. */
+  errand?: 'prove-factor' | 'add-factor';
+  /** Where and how to answer. Only the protocol that wrote it can read it. */
+  reply: string;
+}

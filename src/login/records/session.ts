@@ -1,0 +1,29 @@
+import { HOUR } from '../../platform/clock.ts';
+import type { HomeLogin } from './home-login.ts';
+import type { Level } from './levels.ts';
+
+export const SESSION_LIFETIME = 12 * HOUR;
+export const SESSION_IDLE_TIME = HOUR;
+
+/** One of the account's own factors, or a recovery code, proved to Stile. */
+export interface Proof {
+  kind: string;
+  /** A recovery code has none. */
+  factorId?: string;
+  /** Its `amr` value. */
+  method: string;
+  level: Level;
+  at: number;
+}
+
+/** One person in one browser, for services of both protocols. */
+export interface Session {
+  id: string;
+  accountId: string;
+  /** The latest. */
+  homeLogin: HomeLogin;
+  /** The level that home has had its chance to reach. */
+  homeAskedFor: Level;
+  proofs: Proof[];
+  endsAt: number;
+}

@@ -1,0 +1,88 @@
+import type { Response } from 'express';
+import { audit } from '../../accounts/audit.ts';
+import { sql, type Sql } from '../../platform/database.ts';
+import type { Platform } from '../../platform/platform.ts';
+import type { Service } from '../records/login-request.ts';
+import type { Participant } from '../records/outcome.ts';
+import type { Sessions } from './session-store.ts';
+import type { Sides } from '../records/sides.ts';
+
+type ServiceName = Pick<Service, 'protocol' | 'id'>;
+
+interface SessionName {
+  accountId: string;
+  sessionId: string;
+}
+
+export interface LogoutResult {
+  /** Whether some service of the session, other than the one that asked, could not be told. */
+  partial: boolean;
+}
+
+/** Ends sessions for both protocols, and tells the services that can be told. */
+export interface Logout {
+  /** The account and session of this browser, if it has a session. */
+  current(res: Response): Promise<SessionName | undefined>;
+  /** The same, for the session that a service knows by this index. */
+  byIndex(sessionIndex: string, service: ServiceName): Promise<SessionName | undefined>;
+  /** `alreadyKnows` is a service that need not be told. */
+  end(sessionId: string, alreadyKnows?: ServiceName): Promise<LogoutResult>;
+  everywhere(accountId: string): Promise<LogoutResult>;
+}
+
+export function createLogout(
+  { database, clock }: Platform,
+  sessions: Sessions,
+  sides: Sides,
+): Logout {
+  function endSessions(which: Sql, event: string): Promise<Participant[]> {
+    return database.transaction(async (transaction) => {
+      const ended = await transaction.all<{ accountId: string; participants: Participant[] }>(sql`
+        DELETE FROM sessions WHERE ${which}
+        RETURNING account_id AS "accountId", array(
+          SELECT json_build_object('protocol', protocol, 'serviceId', service_id,
+                                   'subject', subject, 'sessionIndex', session_index)
+          FROM participants WHERE session_id = sessions.id) AS participants`);
+      const accountId = ended[0]?.accountId;
+      if (accountId) {
+        await audit(transaction, { at: clock(), event, actor: 'user', accountId, detail: {} });
+      }
+      return ended.flatMap(({ participants }) => participants);
+    });
+  }
+
+  async function tell(participants: Participant[]): Promise<LogoutResult> {
+    const told = await Promise.all(
+      participants.map(async (participant) =>
+        sides.services.get(participant.protocol)?.tellOfLogout?.(participant),
+      ),
+    );
+    return { partial: !told.every(Boolean) };
+  }
+
+  return {
+    async current(res) {
+      const session = await sessions.current(res);
+      return session && { accountId: session.accountId, sessionId: session.id };
+    },
+    byIndex: (sessionIndex, { protocol, id }) =>
+      database.first<SessionName>(sql`
+        SELECT account_id AS "accountId", session_id AS "sessionId"
+        FROM participants JOIN sessions ON sessions.id = session_id
+        WHERE session_index = ${sessionIndex} AND protocol = ${protocol} AND service_id = ${id}`),
+    async end(sessionId, alreadyKnows) {
+      const participants = await endSessions(sql`id = ${sessionId}`, 'logout');
+      return tell(
+        participants.filter(
+          ({ protocol, serviceId }) =>
+            protocol !== alreadyKnows?.protocol || serviceId !== alreadyKnows.id,
+        ),
+      );
+    },
+    async everywhere(accountId) {
+      const participants = await endSessions(sql`account_id = ${accountId}`, 'logout-everywhere');
+      for (const side of sides.services.values()) await side.revokeAll?.(accountId);
+      return tell(participants);
+    },
+  };
+}

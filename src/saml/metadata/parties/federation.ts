@@ -1,0 +1,46 @@
+import { bundleFor } from './categories.ts';
+import type { Entity } from '../reading/entity.ts';
+import { addHome, addService, noParties, type Parties } from './parties.ts';
+import type { Federation, Override } from './settings.ts';
+
+const NO_OVERRIDE: Omit<Override, 'entityId'> = {
+  trustPhone: false,
+  mfa: { trust: true, classes: [], amr: [], attributes: {} },
+  require: 'single',
+  pairwise: false,
+  allowSha1: false,
+  sendScoping: false,
+  encrypt: true,
+};
+
+/** The entities of an aggregate that the operator lets in, with the overrides applied. */
+export function membersOf(federation: Federation, entities: Entity[]): Parties {
+  const overrides = new Map(federation.overrides.map((override) => [override.entityId, override]));
+  const admitted = serviceFilter(federation);
+  const parties = noParties();
+  for (const entity of entities.filter(entityFilter(federation))) {
+    const terms = { name: entity.entityId, ...(overrides.get(entity.entityId) ?? NO_OVERRIDE) };
+    addHome(parties, entity, terms);
+    if (!entity.sp || !admitted(entity)) continue;
+    const bundle = bundleFor(entity.categories);
+    addService(parties, entity, {
+      ...terms,
+      release: terms.release ?? bundle.release,
+      pairwise: terms.pairwise || bundle.pairwise,
+    });
+  }
+  return parties;
+}
+
+function entityFilter({ include, exclude }: Federation): (entity: Entity) => boolean {
+  const included = include && new Set(include);
+  const excluded = new Set(exclude);
+  return ({ entityId }) => (included?.has(entityId) ?? true) && !excluded.has(entityId);
+}
+
+function serviceFilter({ services }: Federation): (entity: Entity) => boolean {
+  if (services === 'all') return () => true;
+  const listed = new Set(services.entityIds);
+  return ({ entityId, categories }) =>
+    listed.has(entityId) || categories.some((category) => services.categories.includes(category));
+}

@@ -1,0 +1,77 @@
+import { NAME_AND_EMAIL } from '../../../login/records/attributes.ts';
+import type { HomePolicy } from '../../../login/records/home-organisation.ts';
+import type { ServicePolicy } from '../../../login/records/login-request.ts';
+import type { Localised } from '../../../platform/pages/localised.ts';
+import { HIDE_FROM_DISCOVERY } from './categories.ts';
+import type { Entity } from '../reading/entity.ts';
+import type { SamlHome, SamlService } from '../entities.ts';
+
+export interface Expiring<Party> {
+  party: Party;
+  validUntil?: number;
+}
+
+/** The parties that one source vouches for, by entity ID. */
+export interface Parties {
+  homes: Map<string, Expiring<SamlHome>>;
+  services: Map<string, Expiring<SamlService>>;
+}
+
+export function noParties(): Parties {
+  return { homes: new Map(), services: new Map() };
+}
+
+type HomeTerms = HomePolicy & { name: string; allowSha1: boolean; sendScoping: boolean };
+type ServiceTerms = ServicePolicy & { name: string; allowSha1: boolean; encrypt: boolean };
+
+/** Adds the entity's identity provider, if it has one, on the operator's terms. */
+export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): void {
+  const { idp } = entity;
+  if (!idp) return;
+  const { name, displayName, trustPhone, scopes, identifyBy, mfa, allowSha1, sendScoping } = terms;
+  const party: SamlHome = {
+    protocol: 'saml',
+    id: entity.entityId,
+    name,
+    displayName: displayName ?? orElse(idp.displayName, name),
+    keywords: [...idp.keywords, ...(displayName ? Object.values(idp.displayName) : [])],
+    hidden: entity.categories.includes(HIDE_FROM_DISCOVERY),
+    scopes: idp.scopes,
+    policy: { displayName, trustPhone, scopes, identifyBy, mfa },
+    singleSignOn: idp.singleSignOn,
+    signingCertificates: idp.signingCertificates,
+    wantsSignedRequests: idp.wantsSignedRequests,
+    allowSha1,
+    sendScoping,
+  };
+  homes.set(entity.entityId, { party, validUntil: idp.validUntil });
+}
+
+/** Adds the entity's service, if it has one, on the operator's terms. */
+export function addService({ services }: Parties, entity: Entity, terms: ServiceTerms): void {
+  const { sp } = entity;
+  if (!sp) return;
+  const party: SamlService = {
+    service: {
+      protocol: 'saml',
+      id: entity.entityId,
+      name: terms.name,
+      displayName: terms.displayName ?? orElse(sp.displayName, terms.name),
+      require: terms.require,
+      release: terms.release ?? NAME_AND_EMAIL,
+      pairwise: terms.pairwise || entity.wantsPairwiseId,
+    },
+    assertionConsumers: sp.assertionConsumers,
+    singleLogout: sp.singleLogout,
+    signingCertificates: sp.signingCertificates,
+    encryptionCertificates: terms.encrypt ? sp.encryptionCertificates : [],
+    signsRequests: sp.signsRequests,
+    nameIdFormats: sp.nameIdFormats,
+    allowSha1: terms.allowSha1,
+  };
+  services.set(entity.entityId, { party, validUntil: sp.validUntil });
+}
+
+function orElse(names: Localised, name: string): Localised {
+  return Object.keys(names).length > 0 ? names : { en: name };
+}

@@ -1,0 +1,120 @@
+import type { XmlElement } from 'libxml2-wasm';
+import type { Scope } from '../../../login/records/home-organisation.ts';
+import type { Localised } from '../../../platform/pages/localised.ts';
+import type { Endpoint, SamlHome, SamlService } from '../entities.ts';
+import { displayNameOf, keywordsOf } from './names.ts';
+import { attribute, flag, select, texts } from './tree.ts';
+
+/** What metadata says of an identity provider, before the operator has a say. */
+export type IdpRole = Pick<
+  SamlHome,
+  'displayName' | 'keywords' | 'scopes' | 'singleSignOn' | 'signingCertificates'
+> & { wantsSignedRequests: boolean };
+
+export type SpRole = Omit<SamlService, 'service' | 'allowSha1'> & { displayName: Localised };
+
+const BINDINGS = {
+  redirect: 'urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect',
+  post: 'urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST',
+};
+
+export function readIdpRole(role: XmlElement): IdpRole {
+  const singleSignOn = browserEndpoint(role, 'md:SingleSignOnService');
+  if (!singleSignOn) throw new Error('no http(s) SingleSignOnService for Redirect or POST');
+  const signingCertificates = certificatesFor('signing', keysOf(role));
+  if (signingCertificates.length === 0) throw new Error('no readable signing certificate');
+  return {
+    displayName: displayNameOf(role),
+    keywords: keywordsOf(role),
+    scopes: scopesOf(role),
+    singleSignOn,
+    signingCertificates,
+    wantsSignedRequests: flag(role, 'WantAuthnRequestsSigned') ?? false,
+  };
+}
+
+export function readSpRole(role: XmlElement): SpRole {
+  const assertionConsumers = assertionConsumersOf(role);
+  if (assertionConsumers.length === 0) {
+    throw new Error('no http(s) AssertionConsumerService for POST');
+  }
+  const keys = keysOf(role);
+  const encryptionCertificates = certificatesFor('encryption', keys);
+  // Passing over a damaged key would send in the clear what the service wants encrypted.
+  if (encryptionCertificates.length === 0 && keys.some(({ use }) => use !== 'signing')) {
+    throw new Error('no readable encryption certificate');
+  }
+  return {
+    displayName: displayNameOf(role),
+    assertionConsumers,
+    singleLogout: browserEndpoint(role, 'md:SingleLogoutService'),
+    signingCertificates: certificatesFor('signing', keys),
+    encryptionCertificates,
+    signsRequests: flag(role, 'AuthnRequestsSigned') ?? false,
+    nameIdFormats: texts(role, 'md:NameIDFormat'),
+  };
+}
+
+function browserEndpoint(role: XmlElement, path: string): Endpoint | undefined {
+  for (const binding of ['redirect', 'post'] as const) {
+    for (const element of select(role, `${path}[@Binding="${BINDINGS[binding]}"]`)) {
+      const location = webAddress(element, 'Location');
+      if (!location) continue;
+      const responseLocation = webAddress(element, 'ResponseLocation');
+      return { binding, location, ...(responseLocation && { responseLocation }) };
+    }
+  }
+  return undefined;
+}
+
+/** The default is the first that says so, else the first that does not deny it. */
+function assertionConsumersOf(role: XmlElement): SpRole['assertionConsumers'] {
+  const rank = (element: XmlElement): number =>
+    [true, undefined, false].indexOf(flag(element, 'isDefault'));
+  return select(role, `md:AssertionConsumerService[@Binding="${BINDINGS.post}"]`)
+    .sort((one, other) => rank(one) - rank(other))
+    .flatMap((element) => {
+      const location = webAddress(element, 'Location');
+      const index = Number(attribute(element, 'index'));
+      return location ? [{ location, index: Number.isInteger(index) ? index : -1 }] : [];
+    });
+}
+
+/** Browsers are sent to these addresses, so `javascript:` and its kin must not pass. */
+function webAddress(element: XmlElement, name: string): string | undefined {
+  const address = attribute(element, name) ?? '';
+  return /^https?:\/\/\P{Cc}+$/iu.test(address) && URL.canParse(address) ? address : undefined;
+}
+
+function scopesOf(role: XmlElement): Scope[] {
+  return select(role, '(. | ..)/md:Extensions/shibmd:Scope')
+    .map((scope) => ({ value: scope.content.trim(), regexp: flag(scope, 'regexp') ?? false }))
+    .filter(({ value }) => value !== '');
+}
+
+interface Key {
+  /** A key with no `use` serves both. */
+  use: string | undefined;
+  certificate: string | undefined;
+}
+
+/** Further certificates of one key are its issuers', and must not be trusted to sign. */
+function keysOf(role: XmlElement): Key[] {
+  return select(role, 'md:KeyDescriptor').flatMap((descriptor) => {
+    const [element] = select(descriptor, 'ds:KeyInfo/ds:X509Data/ds:X509Certificate');
+    if (!element) return [];
+    return [{ use: attribute(descriptor, 'use'), certificate: wholeDer(element.content) }];
+  });
+}
+
+function certificatesFor(purpose: string, keys: Key[]): string[] {
+  const fitting = keys.filter(({ use = purpose }) => use === purpose);
+  return [...new Set(fitting.flatMap(({ certificate }) => certificate ?? []))];
+}
+
+/** Checks the outer frame only: parsing every certificate would double an aggregate's cost. */
+function wholeDer(base64: string): string | undefined {
+  const der = Buffer.from(base64, 'base64');
+  const framed = der.length > 4 && der.readUInt16BE(0) === 0x3082;
+  return framed && der.readUInt16BE(2) === der.length - 4 ? der.toString('base64') : undefined;
+}
