@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 const core = ['login', 'accounts', 'platform'];
 const protocols = ['saml', 'oidc', 'stepup'];
 
-/** What each room may import. See docs/architecture.md. */
+/** What each folder may import. See docs/architecture.md. */
 const mayImport = {
   cli: ['demo', 'app', 'config', ...protocols, ...core],
   demo: ['app', 'config', ...protocols, ...core],
@@ -25,13 +25,13 @@ const verifiersOnly = {
   message: 'Only saml/sp and oidc/client may make a home login.',
 };
 
-function importsOf(room, files, ...alsoForbidden) {
+function importsOf(folder, files, ...alsoForbidden) {
   const forbidden = Object.keys(mayImport).filter(
-    (other) => other !== room && !mayImport[room].includes(other),
+    (other) => other !== folder && !mayImport[folder].includes(other),
   );
   const wrongWay = {
     regex: `^(\\.\\./)+(${forbidden.join('|')})(/|\\.ts$)|^\\./(cli|demo)/`,
-    message: `${room} may import only: ${mayImport[room].join(', ') || 'libraries'}.`,
+    message: `${folder} may import only: ${mayImport[folder].join(', ') || 'libraries'}.`,
   };
   const patterns = [wrongWay, ...alsoForbidden];
   return {
@@ -66,8 +66,8 @@ export default defineConfig(
       '@typescript-eslint/switch-exhaustiveness-check': 'error',
     },
   },
-  Object.keys(mayImport).map((room) =>
-    importsOf(room, [`src/${room}/**/*.ts`, `src/${room}.ts`], verifiersOnly),
+  Object.keys(mayImport).map((folder) =>
+    importsOf(folder, [`src/${folder}/**/*.ts`, `src/${folder}.ts`], verifiersOnly),
   ),
   importsOf('saml', ['src/saml/sp/**/*.ts']),
   importsOf('oidc', ['src/oidc/client/**/*.ts']),

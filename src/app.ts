@@ -72,14 +72,18 @@ export async function createApp(config: Config, surroundings: Surroundings): Pro
     const platform = { baseUrl, clock, log, database, keys, sealer, browsers, pages, metrics };
     const entities = await openSamlEntities(platform, config);
     running.push(entities, startSweeping(platform, config.audit.retentionDays));
-    return { handler: mount(platform, config, rooms(platform, config, entities)), metrics, close };
+    return {
+      handler: mount(platform, config, routers(platform, config, entities)),
+      metrics,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;
   }
 }
 
-function rooms(platform: Platform, config: Config, entities: SamlEntities): Router[] {
+function routers(platform: Platform, config: Config, entities: SamlEntities): Router[] {
   const { scope, contact, entityIds, sms } = config;
   const { name } = config.branding;
   const texts = createTexts(platform, sms && { ...sms, send: createSmsSender(sms) });

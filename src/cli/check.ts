@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { ConfigError } from '../config/faults.ts';
 import { loadConfig } from '../config/load.ts';
-import { soundPartsOf, type SoundParts } from '../config/valid-entries.ts';
+import { validEntriesOf, type ValidEntries } from '../config/valid-entries.ts';
 import { sql, type Database } from '../platform/database.ts';
 import { checkKeys } from '../platform/keys/check.ts';
 import { createSealer } from '../platform/keys/sealer.ts';
@@ -65,7 +65,7 @@ async function checkAll(file: string): Promise<Report[]> {
   return [report, ...beyond];
 }
 
-function checkConfig(file: string): { report: Report; parts?: SoundParts } {
+function checkConfig(file: string): { report: Report; parts?: ValidEntries } {
   try {
     const config = loadConfig(file, process.env);
     const warnings = [];
@@ -76,17 +76,17 @@ function checkConfig(file: string): { report: Report; parts?: SoundParts } {
       warnings.push('text messages go to a file, not to phones');
     return { report: { source: file, faults: [], warnings }, parts: config };
   } catch (error) {
-    return { report: failed(file, error), parts: soundPartsOf(file, process.env) };
+    return { report: failed(file, error), parts: validEntriesOf(file, process.env) };
   }
 }
 
-async function checkSources(parts: SoundParts, database?: Database): Promise<Report[]> {
+async function checkSources(parts: ValidEntries, database?: Database): Promise<Report[]> {
   const { checkMetadata } = await import('../saml/metadata/check.ts');
   const reports = [checkMetadata(parts, Date.now(), database), checkOidcHomes(parts)];
   return (await Promise.all(reports)).flat();
 }
 
-async function checkOidcHomes({ identityProviders }: SoundParts): Promise<Report[]> {
+async function checkOidcHomes({ identityProviders }: ValidEntries): Promise<Report[]> {
   const { discover } = await import('../oidc/client/connection.ts');
   const reports = identityProviders.flatMap(({ name, oidc }) => {
     if (!oidc) return [];

@@ -6,15 +6,18 @@ import { configSchema, type Config } from './schema.ts';
 import { fillVariables } from './variables.ts';
 import { readYamlFile } from './yaml-file.ts';
 
-export type SoundParts = Pick<Config, 'identityProviders' | 'services' | 'federations' | 'dataDir'>;
+export type ValidEntries = Pick<
+  Config,
+  'identityProviders' | 'services' | 'federations' | 'dataDir'
+>;
 
 /** What is right in a file that has faults, so that `stile check` can look beyond them. */
-export function soundPartsOf(file: string, env: NodeJS.ProcessEnv): SoundParts | undefined {
+export function validEntriesOf(file: string, env: NodeJS.ProcessEnv): ValidEntries | undefined {
   const { data } = fillVariables(readIfPossible(file), env);
   if (data === undefined) return undefined;
   const { shape } = configSchema;
 
-  function soundEntries<Entry>(key: string, list: z.ZodType<Entry[]>): Entry[] {
+  function validAt<Entry>(key: string, list: z.ZodType<Entry[]>): Entry[] {
     const entries = valueAt(data, [key]);
     if (!Array.isArray(entries)) return [];
     return entries.flatMap((entry) => list.safeParse([entry]).data ?? []);
@@ -25,9 +28,9 @@ export function soundPartsOf(file: string, env: NodeJS.ProcessEnv): SoundParts |
     if (dataDir === undefined) return undefined;
     return {
       dataDir,
-      identityProviders: soundEntries('identityProviders', shape.identityProviders),
-      services: soundEntries('services', shape.services),
-      federations: soundEntries('federations', shape.federations),
+      identityProviders: validAt('identityProviders', shape.identityProviders),
+      services: validAt('services', shape.services),
+      federations: validAt('federations', shape.federations),
     };
   });
 }

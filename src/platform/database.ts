@@ -30,15 +30,15 @@ const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.TIMESTAMPTZ, (text) => Date.parse(text));
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-/** `patience` is how long one statement may take: a request must not hang with its database. */
-export function connectDatabase(url: string, log: Log, patience = 10 * SECOND): Database {
+/** `timeout` is how long one statement may take: a request must not hang with its database. */
+export function connectDatabase(url: string, log: Log, timeout = 10 * SECOND): Database {
   const pool = new pg.Pool({
     connectionString: url,
     application_name: 'stile',
     connectionTimeoutMillis: 5 * SECOND,
     // A new connection costs as much as several logins: a password hash, and every plan again.
     idleTimeoutMillis: 3 * MINUTE,
-    query_timeout: patience,
+    query_timeout: timeout,
     keepAlive: true,
     types,
   });

@@ -7,7 +7,7 @@ import type { Log } from './log.ts';
 import type { Metrics } from './metrics.ts';
 import type { Pages } from './pages/pages.ts';
 
-/** What every room stands on. */
+/** What every other folder stands on. */
 export interface Platform {
   /** With no slash at the end. Every address that Stile gives out starts with it. */
   baseUrl: string;

@@ -84,7 +84,7 @@ test('a service that posts its AuthnRequest from another site gets single sign-o
   const user = await atChallenge(oidc);
   await user.enter('code', user.app.code());
   const { subject } = await user.received();
-  const tripsHome = world.homes.oidc.requests.length;
+  const homeRequests = world.homes.oidc.requests.length;
 
   const posted = user.tab.waitForRequest(`${world.baseUrl}/saml/idp/sso`);
   await user.tab.goto(saml.loginUrl({ classes: [MFA], binding: 'post' }));
@@ -92,7 +92,7 @@ test('a service that posts its AuthnRequest from another site gets single sign-o
   const request = await posted;
   assert.equal(request.method(), 'POST');
   assert.deepEqual([authnClass, attributes['subject-id']], [MFA, [subject]]);
-  assert.equal(world.homes.oidc.requests.length, tripsHome);
+  assert.equal(world.homes.oidc.requests.length, homeRequests);
 });
 
 test('Back after a login gives a helpful page, and issues nothing', async () => {

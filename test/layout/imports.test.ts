@@ -46,19 +46,19 @@ test('imports in the right direction pass', async () => {
 });
 
 test('only the two verifiers may make a home login', async () => {
-  const vouching = importing('../../login/homes/assess-home-login.ts');
+  const assessing = importing('../../login/homes/assess-home-login.ts');
   for (const file of ['saml/sp/new.ts', 'oidc/client/new.ts']) {
-    assert.equal(await complaintsAbout(file, vouching), '');
+    assert.equal(await complaintsAbout(file, assessing), '');
   }
   for (const file of ['saml/idp/new.ts', 'oidc/provider/new.ts', 'stepup/account/new.ts']) {
-    assert.match(await complaintsAbout(file, vouching), /may make a home login/);
+    assert.match(await complaintsAbout(file, assessing), /may make a home login/);
   }
 });
 
-test('no room of src is without a rule', async () => {
-  for (const room of readdirSync(join(ROOT, 'src'))) {
-    const file = join(ROOT, 'src', room, room.endsWith('.ts') ? '' : 'new.ts');
+test('no folder of src is without a rule', async () => {
+  for (const folder of readdirSync(join(ROOT, 'src'))) {
+    const file = join(ROOT, 'src', folder, folder.endsWith('.ts') ? '' : 'new.ts');
     const { rules } = await eslint.calculateConfigForFile(file);
-    assert.ok(rules['no-restricted-imports'], room);
+    assert.ok(rules['no-restricted-imports'], folder);
   }
 });

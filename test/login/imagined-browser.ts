@@ -29,7 +29,7 @@ export function imaginedBrowser(classes, accounts, watch) {
       homes: choiceOf([home]),
       session,
       rightPerson: [undefined, session?.accountId].includes(tab.request.subject),
-      means: { ...account, factorLevel: levels.length > 0 ? highest(levels) : undefined },
+      factorOptions: { ...account, factorLevel: levels.length > 0 ? highest(levels) : undefined },
     });
     watch({ ...tab, now, account, person: session?.accountId, facts });
     if (STEP_UPS.includes(tab.step.kind)) tab.progress.sessionId = session.id;

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const PATIENCE = 60_000;
+const TIMEOUT = 60_000;
 
 /** Tries until `attempt` no longer throws, for what another process brings about in its own time. */
 export async function eventually<Result>(attempt: () => Result | Promise<Result>): Promise<Result> {
-  const deadline = Date.now() + PATIENCE;
+  const deadline = Date.now() + TIMEOUT;
   for (;;) {
     try {
       return await attempt();

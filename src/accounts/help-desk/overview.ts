@@ -1,12 +1,12 @@
 import { sql, type Queries } from '../../platform/database.ts';
 
 /** All that the help desk may see of an account: no secret, and no code. */
-export interface Overview extends Standing {
+export interface Overview extends Summary {
   identifiers: { kind: string; value: string }[];
   factors: { kind: string; name: string; createdAt: number; lastUsedAt: number }[];
 }
 
-interface Standing {
+interface Summary {
   /** A `homeKey`. */
   home: string;
   phone: string | null;
@@ -19,7 +19,7 @@ interface Standing {
 }
 
 export async function overviewOf(queries: Queries, id: string, now: number): Promise<Overview> {
-  const standing = await queries.first<Standing>(sql`
+  const summary = await queries.first<Summary>(sql`
     SELECT home, phone, created_at AS "createdAt",
            (SELECT count(*) FROM recovery_codes WHERE account_id = ${id}) AS "recoveryCodes",
            (SELECT expires_at FROM activation_codes
@@ -30,9 +30,9 @@ export async function overviewOf(queries: Queries, id: string, now: number): Pro
             WHERE account_id = ${id} AND expires_at > ${new Date(now)}) AS sessions
     FROM accounts LEFT JOIN throttles ON account_id = id
     WHERE id = ${id}`);
-  if (!standing) throw new Error(`There is no account ${id}.`);
+  if (!summary) throw new Error(`There is no account ${id}.`);
   return {
-    ...standing,
+    ...summary,
     identifiers: await queries.all(sql`
       SELECT kind, value FROM identifiers WHERE account_id = ${id} ORDER BY kind, value`),
     factors: await queries.all(sql`

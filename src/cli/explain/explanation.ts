@@ -7,10 +7,10 @@ import {
   type Level,
 } from '../../login/records/levels.ts';
 import type { Comparison, LoginRequest, Service } from '../../login/records/login-request.ts';
-import { meansOf } from '../../login/pipeline/factor-options.ts';
-import { NO_MEANS, type Means } from '../../login/next-step/situation.ts';
+import { factorOptionsOf } from '../../login/pipeline/factor-options.ts';
+import { NO_FACTOR_OPTIONS, type FactorOptions } from '../../login/next-step/situation.ts';
 import type { Step } from '../../login/next-step/step.ts';
-import { rehearse } from '../../login/pipeline/simulation.ts';
+import { simulateLogin } from '../../login/pipeline/simulation.ts';
 import type { Database } from '../../platform/database.ts';
 import { reachableBy } from '../../stepup/sms/texts.ts';
 import { partiesNamed } from './parties.ts';
@@ -30,7 +30,7 @@ export interface Explanation {
   service: Pick<Service, 'name' | 'protocol' | 'require'>;
   asked: string[];
   home: string;
-  user: Means & { identifier?: string };
+  user: FactorOptions & { identifier?: string };
   /** One for each level that home could answer with. */
   cases: { homeSignals: Level; steps: Step[] }[];
 }
@@ -49,7 +49,9 @@ export async function explain(
   const { service, home, accountId } = await partiesNamed(config, database, question);
   const now = Date.now();
   const canText = reachableBy(config.sms);
-  const means = accountId ? await meansOf(database, accountId, canText, now) : NO_MEANS;
+  const factorOptions = accountId
+    ? await factorOptionsOf(database, accountId, canText, now)
+    : NO_FACTOR_OPTIONS;
   const classes = knownClasses(config.phishingResistant);
   const request = requestOf(question, service);
   const levels = home.policy.mfa.trust ? [...new Set(classes.values())].reverse() : [];
@@ -58,10 +60,10 @@ export async function explain(
     service: { name: service.name, protocol: service.protocol, require: service.require },
     asked: request.classes,
     home: home.name,
-    user: { identifier: accountId && `${accountId}@${config.scope}`, ...means },
+    user: { identifier: accountId && `${accountId}@${config.scope}`, ...factorOptions },
     cases: [...new Set<Level>(['single', ...levels])].map((homeLevel) => ({
       homeSignals: homeLevel,
-      steps: rehearse({ request, classes, home, homeLevel, means, now }),
+      steps: simulateLogin({ request, classes, home, homeLevel, factorOptions, now }),
     })),
   };
 }

@@ -24,7 +24,11 @@ export interface VerifiedStatement {
 const SCOPED_KINDS = ['subject-id', 'pairwise-id', 'eduPersonUniqueId', 'eppn'];
 
 /** Judges a verified statement by the operator's policy for its organisation. */
-export function vouch(home: HomeOrganisation, said: VerifiedStatement, now: number): HomeLogin {
+export function assessHomeLogin(
+  home: HomeOrganisation,
+  said: VerifiedStatement,
+  now: number,
+): HomeLogin {
   if (said.authTime !== undefined && !(said.authTime <= now + CLOCK_SKEW)) {
     throw new Problem('bad-answer', 'the time of the login lies in the future');
   }

@@ -9,7 +9,7 @@ import type { StepOf } from './step.ts';
 export const RECENT = 5 * MINUTE;
 
 /** What is true of a session now. */
-export interface Standing {
+export interface Assurance {
   homeLogin: HomeLogin;
   /** The latest first. */
   proofs: Proof[];
@@ -18,7 +18,7 @@ export interface Standing {
   provedRecently: boolean;
 }
 
-export function standingOf(session: Session, now: number, notBefore = 0): Standing {
+export function assuranceOf(session: Session, now: number, notBefore = 0): Assurance {
   const proofs = session.proofs
     .filter(({ at }) => at >= notBefore && now - at < SESSION_LIFETIME)
     .sort((one, other) => other.at - one.at);
@@ -31,18 +31,18 @@ export function standingOf(session: Session, now: number, notBefore = 0): Standi
 }
 
 /** The only maker of answers: none unless the target is met, and none with a class that is not true. */
-export function trueAnswer(standing: Standing, demand: Demand): StepOf<'answer'> | undefined {
-  const { homeLogin } = standing;
+export function trueAnswer(assurance: Assurance, demand: Demand): StepOf<'answer'> | undefined {
+  const { homeLogin } = assurance;
   const choice = demand.choices.find(
     ({ level, onHomesWord }) =>
-      meets(standing.level, level) && (!onHomesWord || homeLogin.saidPassword),
+      meets(assurance.level, level) && (!onHomesWord || homeLogin.saidPassword),
   );
-  if (!choice || !meets(standing.level, demand.target)) return undefined;
+  if (!choice || !meets(assurance.level, demand.target)) return undefined;
 
   const reliedOn = highest([choice.level, demand.target]);
   const proof = meets(homeLogin.level, reliedOn)
     ? undefined
-    : standing.proofs.find(({ level }) => meets(level, reliedOn));
+    : assurance.proofs.find(({ level }) => meets(level, reliedOn));
   return {
     kind: 'answer',
     authnClass: choice.authnClass,

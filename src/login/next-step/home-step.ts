@@ -4,28 +4,28 @@ import type { Session } from '../records/session.ts';
 import type { Situation } from './situation.ts';
 import { refuse, type Step } from './step.ts';
 
-interface Errand {
+interface Need {
   target: Level;
   forced: boolean;
   reason: string;
 }
 
 /** To the organisation that the user chose, or the only one there is, or else to the choice. */
-export function findHomeStep(situation: Situation, errand: Errand): Step {
+export function findHomeStep(situation: Situation, need: Need): Step {
   const { homes, progress, request } = situation;
   const [first, second] = homes.among;
   const chosen = progress.chosenHome === undefined ? undefined : homes.find(progress.chosenHome);
   const home = chosen ?? (second ? undefined : first);
-  if (home) return goHomeStep(situation, home, errand);
+  if (home) return goHomeStep(situation, home, need);
   if (!first) return refuse('no-known-home', 'there is no home organisation to use');
   if (request.passive) return refuse('needs-interaction', 'the organisation must be chosen');
-  return { kind: 'choose-home', reason: errand.reason };
+  return { kind: 'choose-home', reason: need.reason };
 }
 
 export function goHomeStep(
   { request, progress }: Situation,
   home: HomeOrganisation,
-  { target, forced, reason }: Errand,
+  { target, forced, reason }: Need,
 ): Step {
   if (progress.answeredForced) return refuse('failed-at-home', `${reason}, after a forced login`);
   if (forced && request.passive) return refuse('needs-interaction', reason);

@@ -6,7 +6,7 @@ import { firstFactorStep, furtherFactorStep, wantsNewFactor } from './factor-ste
 import { isForced, isFreshEnough, notBefore } from './freshness.ts';
 import { findHomeStep, goHomeStep, homeHasAChance } from './home-step.ts';
 import type { Situation } from './situation.ts';
-import { standingOf, trueAnswer } from './assurance.ts';
+import { assuranceOf, trueAnswer } from './assurance.ts';
 import { refuse, type Step } from './step.ts';
 
 /** The one decision. Nothing else says that a login is finished, or with what. */
@@ -58,24 +58,25 @@ function levelStep(
   session: Session,
   home: HomeOrganisation,
 ): Step {
-  const { request, progress, means, now } = situation;
+  const { request, progress, factorOptions, now } = situation;
   const { target } = demand;
   if (progress.recoveryCodesUnread) {
     return { kind: 'show-recovery-codes', reason: 'a first factor was enrolled' };
   }
 
-  const standing = standingOf(session, now, notBefore(situation));
-  const answer = trueAnswer(standing, demand);
-  const errandDone = !request.errand || standing.provedRecently;
-  if (answer && errandDone && !wantsNewFactor(situation, standing)) return answer;
+  const assurance = assuranceOf(session, now, notBefore(situation));
+  const answer = trueAnswer(assurance, demand);
+  const errandDone = !request.errand || assurance.provedRecently;
+  if (answer && errandDone && !wantsNewFactor(situation, assurance)) return answer;
 
-  const homeCanHelp = !meets(standing.level, target) && !(request.errand && means.factorLevel);
+  const homeCanHelp =
+    !meets(assurance.level, target) && !(request.errand && factorOptions.factorLevel);
   if (homeCanHelp && homeHasAChance(situation, session, home, target)) {
     const reason = `home gets the first chance at the level ${target}`;
     return goHomeStep(situation, home, { target, forced: false, reason });
   }
   if (request.passive) return refuse('needs-interaction', 'a second factor is needed');
-  return means.factorLevel
-    ? furtherFactorStep(situation, standing, demand)
-    : firstFactorStep(situation, standing, demand, home);
+  return factorOptions.factorLevel
+    ? furtherFactorStep(situation, assurance, demand)
+    : firstFactorStep(situation, assurance, demand, home);
 }

@@ -4,14 +4,14 @@ import type { Login } from '../records/login.ts';
 import type { Session } from '../records/session.ts';
 
 /** How the session's account can prove a second factor, or come by one. */
-export interface Means {
+export interface FactorOptions {
   /** The level of its strongest factor, if it has any. */
   factorLevel?: Level;
   canBeTexted: boolean;
   hasActivationCode: boolean;
 }
 
-export const NO_MEANS: Means = { canBeTexted: false, hasActivationCode: false };
+export const NO_FACTOR_OPTIONS: FactorOptions = { canBeTexted: false, hasActivationCode: false };
 
 /** Everything that the next step depends on. */
 export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progress'> {
@@ -21,5 +21,5 @@ export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progre
   session: Session | undefined;
   /** False if the request names a subject that is not the session's. */
   rightPerson: boolean;
-  means: Means;
+  factorOptions: FactorOptions;
 }

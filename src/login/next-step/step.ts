@@ -1,4 +1,4 @@
-import type { HomeOrganisation, Trip } from '../records/home-organisation.ts';
+import type { HomeOrganisation, HomeRequest } from '../records/home-organisation.ts';
 import type { Level } from '../records/levels.ts';
 import type { Gate } from '../records/login.ts';
 import type { Answer, Refusal } from '../records/outcome.ts';
@@ -8,7 +8,7 @@ type Action =
   | {
       kind: 'go-home';
       home: HomeOrganisation;
-      ask: Pick<Trip, 'classes' | 'chanceFor' | 'forced' | 'passive'>;
+      ask: Pick<HomeRequest, 'classes' | 'chanceFor' | 'forced' | 'passive'>;
     }
   | { kind: 'challenge'; level: Level }
   /** Open the gate to a first factor. An activation code always does. */

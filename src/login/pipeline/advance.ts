@@ -4,7 +4,7 @@ import { redirect } from '../../platform/redirect.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import { decide } from './decide.ts';
 import { finish } from './finish.ts';
-import { homeKey, type Trip } from '../records/home-organisation.ts';
+import { homeKey, type HomeRequest } from '../records/home-organisation.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import { saveLogin } from './login-store.ts';
 import { loginPath, stepUpPath, type Login, type Progress } from '../records/login.ts';
@@ -32,9 +32,9 @@ export async function advance(
       redirect(res, `${baseUrl}${loginPath(login.id)}/organisation`);
       return;
     case 'go-home': {
-      const trip = tripFor(step, login.request);
-      await saveLogin(database, login, news, trip);
-      await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, trip);
+      const homeRequest = homeRequestFor(step, login.request);
+      await saveLogin(database, login, news, homeRequest);
+      await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, homeRequest);
       return;
     }
     case 'challenge':
@@ -56,7 +56,7 @@ export async function advance(
   }
 }
 
-function tripFor({ home, ask }: StepOf<'go-home'>, request: LoginRequest): Trip {
+function homeRequestFor({ home, ask }: StepOf<'go-home'>, request: LoginRequest): HomeRequest {
   return {
     ...ask,
     id: `_${randomToken()}`,

@@ -1,8 +1,8 @@
 import type { Login } from '../records/login.ts';
-import { meansOf } from './factor-options.ts';
+import { factorOptionsOf } from './factor-options.ts';
 import { demandOf } from '../next-step/demand.ts';
 import { nextStep } from '../next-step/next-step.ts';
-import { NO_MEANS } from '../next-step/situation.ts';
+import { NO_FACTOR_OPTIONS } from '../next-step/situation.ts';
 import type { Step } from '../next-step/step.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
@@ -26,6 +26,8 @@ export async function decide(
     rightPerson:
       subject === undefined ||
       (session !== undefined && subjects.names(subject, session.accountId, service)),
-    means: factorsMatter ? await meansOf(database, session.accountId, canText, now) : NO_MEANS,
+    factorOptions: factorsMatter
+      ? await factorOptionsOf(database, session.accountId, canText, now)
+      : NO_FACTOR_OPTIONS,
   });
 }

@@ -8,16 +8,17 @@ import { SESSION_LIFETIME, type Session } from '../records/session.ts';
 type Asked = StepOf<'go-home'>['ask'];
 
 /** What an answer from home adds to the progress of the login that asked. */
-export function progressAfter(trip: Asked, { kind }: HomeAnswer): Progress {
-  if (kind === 'login') return { askedHomeFor: trip.chanceFor, answeredForced: trip.forced };
-  const worthRetrying = kind === 'class-refused' && trip.classes.length > 0;
+export function progressAfter(homeRequest: Asked, { kind }: HomeAnswer): Progress {
+  if (kind === 'login')
+    return { askedHomeFor: homeRequest.chanceFor, answeredForced: homeRequest.forced };
+  const worthRetrying = kind === 'class-refused' && homeRequest.classes.length > 0;
   return worthRetrying ? { classRefused: true } : { homeFailed: true };
 }
 
 /** The browser's session once someone has come back from home. */
 export function sessionAfter(
   former: Session | undefined,
-  trip: Asked,
+  homeRequest: Asked,
   { accountId, homeLogin }: { accountId: string; homeLogin: HomeLogin },
   now: number,
 ): Session {
@@ -26,12 +27,12 @@ export function sessionAfter(
     accountId,
     homeLogin,
     // Home can ask for no second factor in a passive login, so its chance is still to come.
-    homeAskedFor: trip.passive ? 'single' : trip.chanceFor,
+    homeAskedFor: homeRequest.passive ? 'single' : homeRequest.chanceFor,
     proofs: [],
     endsAt: now + SESSION_LIFETIME,
   };
   if (former?.accountId !== accountId) return fresh;
-  if (trip.forced) return { ...fresh, id: former.id };
+  if (homeRequest.forced) return { ...fresh, id: former.id };
 
   const weaker = !meets(homeLogin.level, former.homeLogin.level);
   return {

@@ -1,7 +1,7 @@
 import { HOUR } from '../../platform/clock.ts';
 import { sql, UNFLUSHED, type Queries, type Sql } from '../../platform/database.ts';
 import { Problem } from '../../platform/problem.ts';
-import type { Trip } from '../records/home-organisation.ts';
+import type { HomeRequest } from '../records/home-organisation.ts';
 import type { Login, Progress } from '../records/login.ts';
 
 /** Long enough to install an app, or to ring the help desk. */
@@ -14,23 +14,23 @@ export function findLogin(queries: Queries, id: string, now: number): Promise<Lo
     SELECT ${COLUMNS} FROM logins WHERE id = ${id} AND expires_at > ${new Date(now)}`);
 }
 
-/** Stores what is new in a login, and the one trip whose answer it now waits for, if any. */
+/** Stores what is new in a login, and the one request to home that it now waits on, if any. */
 export async function saveLogin(
   queries: Queries,
   login: Login,
   news: Progress,
-  trip?: Trip,
+  homeRequest?: HomeRequest,
 ): Promise<void> {
-  const tripJson = trip && JSON.stringify(trip);
+  const requestJson = homeRequest && JSON.stringify(homeRequest);
   const saved = await queries.run(
     login.stored
       ? sql`
-        UPDATE logins SET progress = ${progressWith(news)}, trip_id = ${trip?.id}, trip = ${tripJson}
+        UPDATE logins SET progress = ${progressWith(news)}, trip_id = ${homeRequest?.id}, trip = ${requestJson}
         WHERE id = ${login.id}`
       : sql`
         INSERT INTO logins (id, browser, request, progress, trip_id, trip, arrived_at, expires_at)
         VALUES (${login.id}, ${login.browser}, ${JSON.stringify(login.request)},
-                ${JSON.stringify(news)}, ${trip?.id}, ${tripJson},
+                ${JSON.stringify(news)}, ${homeRequest?.id}, ${requestJson},
                 ${new Date(login.arrivedAt)}, ${new Date(login.arrivedAt + LIFETIME)})
         RETURNING ${UNFLUSHED}`,
   );
@@ -43,24 +43,25 @@ function progressWith(news: Progress): Sql {
   return sql`jsonb_strip_nulls(progress || ${patch}::jsonb)`;
 }
 
-export function findTrip(
+export function findHomeRequest(
   queries: Queries,
-  tripId: string,
+  requestId: string,
   now: number,
-): Promise<{ trip: Trip; browser: string } | undefined> {
+): Promise<{ homeRequest: HomeRequest; browser: string } | undefined> {
   return queries.first(sql`
-    SELECT trip, browser FROM logins WHERE trip_id = ${tripId} AND expires_at > ${new Date(now)}`);
+    SELECT trip AS "homeRequest", browser FROM logins
+    WHERE trip_id = ${requestId} AND expires_at > ${new Date(now)}`);
 }
 
-/** A trip is answered once, and only in the browser that set out on it. */
-export function takeTrip(
+/** A request to home is answered once, and only in the browser that carried it. */
+export function takeHomeRequest(
   queries: Queries,
-  tripId: string,
+  requestId: string,
   browser: string | undefined,
   now: number,
-): Promise<(Login & { trip: Trip }) | undefined> {
+): Promise<(Login & { homeRequest: HomeRequest }) | undefined> {
   return queries.first(sql`
     UPDATE logins SET trip_id = NULL
-    WHERE trip_id = ${tripId} AND browser = ${browser} AND expires_at > ${new Date(now)}
-    RETURNING ${COLUMNS}, trip, ${UNFLUSHED}`);
+    WHERE trip_id = ${requestId} AND browser = ${browser} AND expires_at > ${new Date(now)}
+    RETURNING ${COLUMNS}, trip AS "homeRequest", ${UNFLUSHED}`);
 }

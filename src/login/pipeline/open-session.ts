@@ -1,17 +1,17 @@
 import type { Response } from 'express';
 import { accountForLogin } from '../../accounts/account-for-login.ts';
 import type { HomeLogin } from '../records/home-login.ts';
-import type { Trip } from '../records/home-organisation.ts';
+import type { HomeRequest } from '../records/home-organisation.ts';
 import { sessionAfter } from './home-return.ts';
 import { meets, PHISHING_RESISTANT } from '../records/levels.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 
 /** Gives the person who came back from home an account, and this browser their session. */
-export async function welcome(
+export async function openSession(
   { database, clock, classes, sessions, logout }: LoginParts,
   res: Response,
-  trip: Trip,
+  homeRequest: HomeRequest,
   arrived: HomeLogin,
 ): Promise<Session> {
   const accountId = await accountForLogin(database, arrived, clock());
@@ -22,13 +22,13 @@ export async function welcome(
 
   const former = await sessions.current(res);
   if (former?.accountId === accountId) {
-    const renewed = sessionAfter(former, trip, person, clock());
-    const newToken = trip.forced || !meets(former.homeLogin.level, level);
+    const renewed = sessionAfter(former, homeRequest, person, clock());
+    const newToken = homeRequest.forced || !meets(former.homeLogin.level, level);
     if (await sessions.renew(res, renewed, { newToken })) return renewed;
   } else if (former) {
     await logout.end(former.id);
   }
-  const session = sessionAfter(undefined, trip, person, clock());
+  const session = sessionAfter(undefined, homeRequest, person, clock());
   await sessions.start(res, session);
   return session;
 }

@@ -3,31 +3,31 @@ import { Problem } from '../../platform/problem.ts';
 import { isToken, randomToken } from '../../platform/tokens.ts';
 import { advance } from './advance.ts';
 import type { HomeAnswer } from '../records/home-login.ts';
-import type { Trip } from '../records/home-organisation.ts';
+import type { HomeRequest } from '../records/home-organisation.ts';
 import { progressAfter } from './home-return.ts';
 import type { LoginRequest } from '../records/login-request.ts';
-import { findTrip, takeTrip } from './login-store.ts';
+import { findHomeRequest, takeHomeRequest } from './login-store.ts';
 import type { LoginParts } from './parts.ts';
-import { welcome } from './open-session.ts';
+import { openSession } from './open-session.ts';
 
 /** What the protocols call. Each call ends by sending the browser on its next step. */
 export interface Pipeline {
   /** Call on a GET, where the browser's cookies are seen. */
   begin(res: Response, request: LoginRequest): Promise<void>;
   /** The request to home with this ID, if it still waits for its answer. Looks at no cookie. */
-  pendingTrip(id: string): Promise<Trip | undefined>;
-  /** As `pendingTrip`, but throws unless the trip waits and this browser began its login. */
-  ownTrip(res: Response, id: string): Promise<Trip>;
-  /** Call on a GET. Uses the trip up, and throws unless this browser began its login. */
-  homeAnswered(res: Response, tripId: string, answer: HomeAnswer): Promise<void>;
+  pendingHomeRequest(id: string): Promise<HomeRequest | undefined>;
+  /** The same, but throws unless it waits and this browser began its login. */
+  ownHomeRequest(res: Response, id: string): Promise<HomeRequest>;
+  /** Call on a GET. Uses the request up, and throws unless this browser began its login. */
+  homeAnswered(res: Response, requestId: string, answer: HomeAnswer): Promise<void>;
 }
 
 export function createPipeline(parts: LoginParts): Pipeline {
   const { database, clock, log, browsers, sessions } = parts;
 
-  async function waitingTrip(id: string): ReturnType<typeof findTrip> {
+  async function waitingHomeRequest(id: string): ReturnType<typeof findHomeRequest> {
     const couldBeOurs = id.startsWith('_') && isToken(id.slice(1));
-    return couldBeOurs ? findTrip(database, id, clock()) : undefined;
+    return couldBeOurs ? findHomeRequest(database, id, clock()) : undefined;
   }
 
   return {
@@ -42,29 +42,40 @@ export function createPipeline(parts: LoginParts): Pipeline {
       );
     },
 
-    pendingTrip: async (id) => (await waitingTrip(id))?.trip,
+    pendingHomeRequest: async (id) => (await waitingHomeRequest(id))?.homeRequest,
 
-    async ownTrip(res, id) {
-      const waiting = await waitingTrip(id);
+    async ownHomeRequest(res, id) {
+      const waiting = await waitingHomeRequest(id);
       if (!waiting || waiting.browser !== browsers.recognise(res.req)) throw strayAnswer(waiting);
-      return waiting.trip;
+      return waiting.homeRequest;
     },
 
-    async homeAnswered(res, tripId, answer) {
-      const login = await takeTrip(database, tripId, browsers.recognise(res.req), clock());
-      if (!login) throw strayAnswer(await waitingTrip(tripId));
-      const { trip } = login;
-      const news = { ...progressAfter(trip, answer), chosenHome: trip.home };
+    async homeAnswered(res, requestId, answer) {
+      const login = await takeHomeRequest(
+        database,
+        requestId,
+        browsers.recognise(res.req),
+        clock(),
+      );
+      if (!login) throw strayAnswer(await waitingHomeRequest(requestId));
+      const { homeRequest } = login;
+      const news = { ...progressAfter(homeRequest, answer), chosenHome: homeRequest.home };
 
       if (answer.kind !== 'login') {
-        log.info({ home: trip.home, cause: answer.cause }, 'home sent an error');
+        log.info({ home: homeRequest.home, cause: answer.cause }, 'home sent an error');
         await advance(parts, res, login, await sessions.current(res), news);
         return;
       }
-      if (answer.login.home !== trip.home) {
+      if (answer.login.home !== homeRequest.home) {
         throw new Problem('bad-answer', 'another organisation answered than the one asked');
       }
-      await advance(parts, res, login, await welcome(parts, res, trip, answer.login), news);
+      await advance(
+        parts,
+        res,
+        login,
+        await openSession(parts, res, homeRequest, answer.login),
+        news,
+      );
     },
   };
 }

@@ -6,7 +6,7 @@ import type { KnownClasses, Level } from '../records/levels.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import type { Progress } from '../records/login.ts';
 import { nextStep } from '../next-step/next-step.ts';
-import type { Means, Situation } from '../next-step/situation.ts';
+import type { FactorOptions, Situation } from '../next-step/situation.ts';
 import type { Step } from '../next-step/step.ts';
 
 export interface Script {
@@ -15,12 +15,12 @@ export interface Script {
   home: HomeOrganisation;
   /** The level that home answers with. */
   homeLevel: Level;
-  means: Means;
+  factorOptions: FactorOptions;
   now: number;
 }
 
 /** The steps of a login in a new browser, for a user who does what each page asks. Stores nothing. */
-export function rehearse(script: Script): Step[] {
+export function simulateLogin(script: Script): Step[] {
   const steps: Step[] = [];
   let situation: Situation | undefined = {
     ...script,
@@ -39,7 +39,7 @@ export function rehearse(script: Script): Step[] {
 }
 
 function after(step: Step, situation: Situation, script: Script): Situation | undefined {
-  const { session, means, now } = situation;
+  const { session, factorOptions, now } = situation;
   const withNews = (news: Progress, changes?: Partial<Situation>): Situation => ({
     ...situation,
     ...changes,
@@ -55,7 +55,7 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'go-home': {
       const homeLogin = homeLoginOf(script);
       return withNews(progressAfter(step.ask, { kind: 'login', login: homeLogin }), {
-        session: sessionAfter(session, step.ask, { accountId: 'rehearsal', homeLogin }, now),
+        session: sessionAfter(session, step.ask, { accountId: 'simulated', homeLogin }, now),
       });
     }
     case 'challenge':
@@ -65,7 +65,7 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'enrol':
       return withNews(
         { recoveryCodesUnread: step.gate !== undefined },
-        { ...proving(step.level), means: { ...means, factorLevel: step.level } },
+        { ...proving(step.level), factorOptions: { ...factorOptions, factorLevel: step.level } },
       );
     case 'show-recovery-codes':
       return withNews({ recoveryCodesUnread: false });

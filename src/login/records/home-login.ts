@@ -2,7 +2,7 @@ import type { Identifier } from '../../accounts/identifiers.ts';
 import type { Attributes } from './attributes.ts';
 import type { Level } from './levels.ts';
 
-/** Who came back from home. Made by `vouch` alone, from a verified answer. */
+/** Who came back from home. Made by `assessHomeLogin` alone, from a verified answer. */
 export interface HomeLogin {
   /** A `homeKey`. */
   home: string;

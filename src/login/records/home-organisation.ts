@@ -47,13 +47,13 @@ export function homeKey({ protocol, id }: Pick<HomeOrganisation, 'protocol' | 'i
 }
 
 /** One request to a home organisation, and what it asks. */
-export interface Trip {
+export interface HomeRequest {
   /** The AuthnRequest's ID, or the `state`. A valid xs:ID of under 80 bytes. */
   id: string;
   /** A `homeKey`. */
   home: string;
   classes: string[];
-  /** The level that this trip is home's chance to reach. */
+  /** The level that this request is home's chance to reach. */
   chanceFor: Level;
   forced: boolean;
   passive: boolean;
@@ -72,5 +72,5 @@ export interface HomeSide {
   /** Finds none whose metadata has expired. */
   find(id: string): HomeOrganisation | undefined;
   /** Throws the problem `home-unavailable` if the organisation cannot be reached. */
-  send(res: Response, id: string, trip: Trip): Promise<void> | void;
+  send(res: Response, id: string, homeRequest: HomeRequest): Promise<void> | void;
 }

@@ -1,7 +1,7 @@
 import * as openid from 'openid-client';
 import type { HomeAnswer } from '../../login/records/home-login.ts';
-import type { Trip } from '../../login/records/home-organisation.ts';
-import { vouch } from '../../login/homes/assess-home-login.ts';
+import type { HomeRequest } from '../../login/records/home-organisation.ts';
+import { assessHomeLogin } from '../../login/homes/assess-home-login.ts';
 import { field } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
@@ -25,36 +25,40 @@ const OTHER_SUBJECT = 'OAUTH_JSON_ATTRIBUTE_COMPARISON_FAILED';
 export async function readAnswer(
   platform: Platform,
   { home, connection }: { home: Home; connection: Connection },
-  trip: Trip,
+  homeRequest: HomeRequest,
   callback: URL,
 ): Promise<HomeAnswer> {
-  if (callback.searchParams.has('error')) return errorAnswer(connection, trip, callback);
-  const { idToken, accessToken } = await redeem(platform, connection, trip, callback);
+  if (callback.searchParams.has('error')) return errorAnswer(connection, homeRequest, callback);
+  const { idToken, accessToken } = await redeem(platform, connection, homeRequest, callback);
   const userinfo = await userinfoOf(platform, connection, accessToken, idToken.sub);
   const said = statementOf(home.organisation.policy, idToken, userinfo);
-  return { kind: 'login', login: vouch(home.organisation, said, platform.clock()) };
+  return { kind: 'login', login: assessHomeLogin(home.organisation, said, platform.clock()) };
 }
 
-function errorAnswer({ metadata }: Connection, trip: Trip, { searchParams }: URL): HomeAnswer {
+function errorAnswer(
+  { metadata }: Connection,
+  homeRequest: HomeRequest,
+  { searchParams }: URL,
+): HomeAnswer {
   if (searchParams.getAll('iss').some((issuer) => issuer !== metadata.issuer)) {
     throw new Problem('bad-answer', 'the error names another issuer in "iss"');
   }
   const error = searchParams.get('error') ?? '';
   const cause = [error, ...searchParams.getAll('error_description')].join(': ').slice(0, 300);
-  const classRefused = trip.classes.length > 0 && CLASS_REFUSALS.includes(error);
+  const classRefused = homeRequest.classes.length > 0 && CLASS_REFUSALS.includes(error);
   return { kind: classRefused ? 'class-refused' : 'error', cause };
 }
 
 async function redeem(
   { keys }: Platform,
   connection: Connection,
-  trip: Trip,
+  homeRequest: HomeRequest,
   callback: URL,
 ): Promise<{ idToken: openid.IDToken; accessToken: string }> {
-  const { nonce, verifier } = secretsOf(keys, trip);
+  const { nonce, verifier } = secretsOf(keys, homeRequest);
   try {
     const tokens = await openid.authorizationCodeGrant(connection.configuration, callback, {
-      expectedState: trip.id,
+      expectedState: homeRequest.id,
       expectedNonce: nonce,
       pkceCodeVerifier: verifier,
     });

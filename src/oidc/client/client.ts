@@ -27,28 +27,28 @@ export function createOidcClient(
     const state = field(req.query, 'state');
     if (!state) throw new Problem('bad-answer', 'the answer has no state, or more than one');
     // Both come before the code is sent anywhere: it is not to be spent by, or shown to, a stranger.
-    const trip = await pipeline.ownTrip(res, state);
-    if (trip.home !== homeKey(home.organisation)) {
+    const homeRequest = await pipeline.ownHomeRequest(res, state);
+    if (homeRequest.home !== homeKey(home.organisation)) {
       throw new Problem('bad-answer', `${req.params.name} answered a request to another home`);
     }
     const url = new URL(req.url.slice(req.url.indexOf('?')), home.redirectUri);
     const answer = await readAnswer(
       platform,
       { home, connection: await home.connect() },
-      trip,
+      homeRequest,
       url,
     );
-    await pipeline.homeAnswered(res, trip.id, answer);
+    await pipeline.homeAnswered(res, homeRequest.id, answer);
   }
 
   return {
     routes: Router().get('/oidc/callback/:name', callback),
     organisations: () => organisations,
     find: (id) => organisations.find((organisation) => organisation.id === id),
-    async send(res, id, trip) {
+    async send(res, id, homeRequest) {
       const home = homes.find(({ issuer }) => issuer === id);
       if (!home) throw new Problem('home-unavailable', `${id} is no longer configured`);
-      redirect(res, requestUrl(platform.keys, home, await home.connect(), trip));
+      redirect(res, requestUrl(platform.keys, home, await home.connect(), homeRequest));
     },
   };
 }

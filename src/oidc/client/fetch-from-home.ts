@@ -4,14 +4,14 @@ import { request, whyFailed } from '../../platform/http/request.ts';
 import { Problem } from '../../platform/problem.ts';
 import { isProtected } from '../../platform/protected-url.ts';
 
-const PATIENCE = 5 * SECOND;
+const TIMEOUT = 5 * SECOND;
 const BODY_LIMIT = 512 * 1024;
 
 type Call = Pick<RequestInit, 'method' | 'headers'> & { body?: unknown };
 
 /** Every call to a home provider. Whatever keeps a whole answer from coming is `home-unavailable`. */
 export async function fetchFromHome(url: string, call: Call): Promise<Response> {
-  const signal = AbortSignal.timeout(PATIENCE);
+  const signal = AbortSignal.timeout(TIMEOUT);
   try {
     if (!isProtected(url)) throw new Error('plain http is for loopback only');
     const response = await send(new URL(url), call, signal);

@@ -8,7 +8,7 @@ import { endOfflineAccess } from './records.ts';
 import { signToken } from './signed-tokens.ts';
 
 /** The user waits for this. */
-const PATIENCE = 3 * SECOND;
+const TIMEOUT = 3 * SECOND;
 
 export async function tellOfLogout(
   platform: Platform,
@@ -40,7 +40,7 @@ async function deliver(uri: string, logoutToken: string): Promise<void> {
     method: 'POST',
     body: new URLSearchParams({ logout_token: logoutToken }),
     redirect: 'manual',
-    signal: AbortSignal.timeout(PATIENCE),
+    signal: AbortSignal.timeout(TIMEOUT),
   });
   await response.body?.cancel();
   if (!response.ok) throw new Error(`it answered with status ${response.status}`);

@@ -5,7 +5,7 @@ import { messageOf } from '../problem.ts';
 import type { Cluster } from './cluster.ts';
 
 const LOCK = "hashtext('stile lease')";
-const PATIENCE = 60 * SECOND;
+const TIMEOUT = 60 * SECOND;
 
 /**
  * A server and any number of commands share one Postgres. Each holds a shared lock in it, which
@@ -19,7 +19,7 @@ export interface Lease {
 }
 
 export async function takeLease(cluster: Cluster): Promise<Lease> {
-  const deadline = Date.now() + PATIENCE;
+  const deadline = Date.now() + TIMEOUT;
   for (let failedStarts = 0; ;) {
     const lease = await joinRunning(cluster);
     if (lease) return lease;

@@ -51,10 +51,10 @@ async function createClient(settings: TwilioSettings): Promise<Twilio> {
 }
 
 /** The SDK's own time-out ends silence only, not a wait for a socket or an answer that trickles. */
-function within(patience: number, work: Promise<unknown>): Promise<unknown> {
+function within(timeout: number, work: Promise<unknown>): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const late = Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' });
-    const timer = setTimeout(() => reject(late), patience);
+    const timer = setTimeout(() => reject(late), timeout);
     work.finally(() => clearTimeout(timer)).then(resolve, reject);
   });
 }

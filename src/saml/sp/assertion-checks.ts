@@ -1,4 +1,4 @@
-import type { Trip } from '../../login/records/home-organisation.ts';
+import type { HomeRequest } from '../../login/records/home-organisation.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import { checkHeader, instant } from '../xml/message.ts';
@@ -21,7 +21,7 @@ import type { SpAddresses } from './addresses.ts';
 export interface Expected {
   issuer: string;
   stile: SpAddresses;
-  trip: Trip;
+  homeRequest: HomeRequest;
   now: number;
 }
 
@@ -66,8 +66,8 @@ export function checkIssuer(element: Element, { issuer }: Expected): void {
 }
 
 /** The InResponseTo of the Response may be unsigned. This one never is. */
-function checkRequest(confirmation: Element, { trip }: Expected): void {
-  if (attribute(confirmation, 'InResponseTo') !== trip.id) {
+function checkRequest(confirmation: Element, { homeRequest }: Expected): void {
+  if (attribute(confirmation, 'InResponseTo') !== homeRequest.id) {
     throw new BadMessage('the assertion answers another request, or none');
   }
 }
@@ -105,12 +105,12 @@ function checkSessionLives(statement: Element, expected: Expected): void {
     throw new BadMessage(`the session at home ended at ${instant(end)}`);
 }
 
-function checkProxyingAllowed(conditions: Element, { trip }: Expected): void {
+function checkProxyingAllowed(conditions: Element, { homeRequest }: Expected): void {
   const restriction = child(conditions, 'saml:ProxyRestriction');
   const audiences = audiencesOf(restriction);
   if (
     wholeNumber(restriction, 'Count') === 0 ||
-    (audiences.length > 0 && !audiences.includes(trip.requester))
+    (audiences.length > 0 && !audiences.includes(homeRequest.requester))
   ) {
     throw new BadMessage('the assertion may not be passed on to this service');
   }

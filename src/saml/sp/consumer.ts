@@ -1,8 +1,8 @@
 import { Router, type Request, type Response } from 'express';
 import type { HomeAnswer } from '../../login/records/home-login.ts';
-import type { Trip } from '../../login/records/home-organisation.ts';
+import type { HomeRequest } from '../../login/records/home-organisation.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
-import { vouch } from '../../login/homes/assess-home-login.ts';
+import { assessHomeLogin } from '../../login/homes/assess-home-login.ts';
 import { DAY } from '../../platform/clock.ts';
 import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -28,23 +28,23 @@ export function consumerRoutes(
   { entities, pipeline }: { entities: SamlEntities; pipeline: Pipeline },
 ): Router {
   const { clock, keys } = platform;
-  const handoff = createHandoff<{ tripId: string; answer: HomeAnswer }>(
+  const handoff = createHandoff<{ requestId: string; answer: HomeAnswer }>(
     platform,
     `${stile.consumer}/continue`,
   );
 
-  async function answeredTrip(response: Element): Promise<Trip> {
+  async function answeredRequest(response: Element): Promise<HomeRequest> {
     const id = attribute(response, 'InResponseTo');
     if (id === undefined)
       throw new BadMessage('the Response is unsolicited: it answers no request');
-    const trip = await pipeline.pendingTrip(id);
-    if (!trip)
+    const homeRequest = await pipeline.pendingHomeRequest(id);
+    if (!homeRequest)
       throw new Problem('login-gone', 'the Response answers a request that is not pending');
-    return trip;
+    return homeRequest;
   }
 
   /** The keys are those of the home that was asked, whoever the answer claims to be from. */
-  function askedHome({ home: key }: Trip): SamlHome {
+  function askedHome({ home: key }: HomeRequest): SamlHome {
     if (!key.startsWith(SAML_HOME)) throw new BadMessage('the request did not go to a SAML home');
     const home = entities.home(key.slice(SAML_HOME.length));
     if (!home) throw new Problem('home-unavailable', `there is no current metadata for ${key}`);
@@ -54,22 +54,22 @@ export function consumerRoutes(
   async function passOnLogin(
     res: Response,
     received: Received,
-    trip: Trip,
+    homeRequest: HomeRequest,
     home: SamlHome,
   ): Promise<void> {
     const response = received.unverified;
     const now = clock();
-    const expected = { issuer: home.id, stile, trip, now };
+    const expected = { issuer: home.id, stile, homeRequest, now };
     checkDestination(response, stile.consumer);
     if (child(response, 'saml:Issuer')) checkIssuer(response, expected);
     const assertion = signedAssertion(received, home, keys.held('saml-encryption'));
     const { id, usableUntil } = checkAssertion(assertion, expected);
-    const login = vouch(home, statementOf(assertion, home.id), now);
+    const login = assessHomeLogin(home, statementOf(assertion, home.id), now);
 
     // However long it claims to last, it is of no use once the request that it answers is gone.
     const unseen = firstUse(home.id, id, Math.min(usableUntil, now + DAY));
     const sent = await handoff.sendIf(unseen, res, {
-      tripId: trip.id,
+      requestId: homeRequest.id,
       answer: { kind: 'login', login },
     });
     if (!sent) throw new BadMessage('the assertion was seen before');
@@ -79,18 +79,22 @@ export function consumerRoutes(
     .post('/saml/sp/acs', readSamlForm('SAMLResponse'), async (req: Request, res: Response) => {
       const received = receiveByPost(req, 'SAMLResponse');
       checkHeader(received.unverified, 'samlp:Response');
-      const trip = await answeredTrip(received.unverified);
-      const home = askedHome(trip);
+      const homeRequest = await answeredRequest(received.unverified);
+      const home = askedHome(homeRequest);
       const status = statusOf(received.unverified);
-      if (status.code === 'Success') await passOnLogin(res, received, trip, home);
-      else await handoff.send(res, { tripId: trip.id, answer: errorAnswer(status, trip) });
+      if (status.code === 'Success') await passOnLogin(res, received, homeRequest, home);
+      else
+        await handoff.send(res, {
+          requestId: homeRequest.id,
+          answer: errorAnswer(status, homeRequest),
+        });
     })
     .get('/saml/sp/acs', () => {
       throw new Problem('login-gone', 'the assertion consumer was opened without an answer');
     })
     .get('/saml/sp/acs/continue', async (req, res) => {
-      const { tripId, answer } = await handoff.receive(req);
-      await pipeline.homeAnswered(res, tripId, answer);
+      const { requestId, answer } = await handoff.receive(req);
+      await pipeline.homeAnswered(res, requestId, answer);
     })
     .use('/saml/sp/acs', refuseAs('bad-answer'));
 }

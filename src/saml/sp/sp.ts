@@ -30,11 +30,11 @@ export function createSamlSp(platform: Platform, parts: SpParts): HomeSide & { r
       .use(consumerRoutes(platform, addresses, parts)),
     organisations: () => entities.homes(),
     find: (id) => entities.home(id),
-    send(res, id, trip) {
+    send(res, id, homeRequest) {
       const home = entities.home(id);
       if (!home) throw new Problem('home-unavailable', `there is no current metadata for ${id}`);
       const key = home.wantsSignedRequests ? keys.active('saml-signing') : undefined;
-      sendMessage(res, pages, authnRequestFor(trip, home, addresses, clock()), {
+      sendMessage(res, pages, authnRequestFor(homeRequest, home, addresses, clock()), {
         ...home.singleSignOn,
         key,
       });

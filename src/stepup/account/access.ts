@@ -1,7 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { meets, MFA } from '../../login/records/levels.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
-import { standingOf } from '../../login/next-step/assurance.ts';
+import { assuranceOf } from '../../login/next-step/assurance.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { Session } from '../../login/records/session.ts';
@@ -34,9 +34,9 @@ export function guarded(parts: AccountParts, need: Need, handle: AccountHandler)
   const { baseUrl, clock, pages, sessions } = parts;
   return async (req, res) => {
     const session = await sessions.current(res);
-    const standing = session && standingOf(session, clock());
+    const assurance = session && assuranceOf(session, clock());
     const allowed =
-      standing && (need === 'mfa' ? meets(standing.level, 'mfa') : standing.provedRecently);
+      assurance && (need === 'mfa' ? meets(assurance.level, 'mfa') : assurance.provedRecently);
     if (!session || !allowed) {
       const back = req.method === 'GET' ? req.path : `${ACCOUNT}?done=nothing`;
       await logIn(parts, res, back, need === 'mfa' ? undefined : 'prove-factor');

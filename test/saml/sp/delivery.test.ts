@@ -73,8 +73,8 @@ test('an answer delivered by another browser logs in neither', async () => {
 test('the browser that began a login cannot collect what another delivered', async () => {
   const { browser, step } = await holdingAnswer();
   await world.browser().send(step, { stopAt: '/acs/continue' });
-  const tripId = requestIdIn(fromBase64(step.fields.SAMLResponse));
-  for (const query of ['', `?ticket=${tripId}`, `?ticket=${tripId.slice(1)}`]) {
+  const requestId = requestIdIn(fromBase64(step.fields.SAMLResponse));
+  for (const query of ['', `?ticket=${requestId}`, `?ticket=${requestId.slice(1)}`]) {
     assertProblem(
       world,
       await browser.open(`/saml/sp/acs/continue${query}`),

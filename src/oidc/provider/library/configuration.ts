@@ -5,6 +5,7 @@ import type {
   JWK,
   KoaContextWithOIDC,
 } from 'oidc-provider';
+import type { KnownClasses } from '../../../login/records/levels.ts';
 import type { Clock } from '../../../platform/clock.ts';
 import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
@@ -16,9 +17,13 @@ import { LIFETIMES } from '../lifetimes.ts';
 import { ALGORITHM } from '../signed-tokens.ts';
 import { adapterFor, recordOf } from './adapter.ts';
 import { resourceIndicators } from './api-tokens.ts';
-import type { LibrarySettings } from './library.ts';
 import { PATHS } from './paths.ts';
 import { STAND_IN_URI, stopWhenValid } from './request-check.ts';
+
+export interface LibrarySettings {
+  clients: Clients;
+  classes: KnownClasses;
+}
 
 /** Many of the library's default functions print a notice among the log lines; none is left. */
 export function configurationOf(

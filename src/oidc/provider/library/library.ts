@@ -1,22 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Provider, type KoaContextWithOIDC } from 'oidc-provider';
-import type { KnownClasses } from '../../../login/records/levels.ts';
 import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { messageOf } from '../../../platform/problem.ts';
-import type { Clients } from '../clients.ts';
 import { issuerOf } from '../issuer.ts';
 import type { Fault } from '../return-address.ts';
 import { recordOf } from './adapter.ts';
 import { answerForApiToken, rememberApiToken } from './api-tokens.ts';
-import { configurationOf } from './configuration.ts';
+import { configurationOf, type LibrarySettings } from './configuration.ts';
 import { refuseLargeBody, reportFailures } from './failures.ts';
 import { requestCheck, type ValidRequest } from './request-check.ts';
-
-export interface LibrarySettings {
-  clients: Clients;
-  classes: KnownClasses;
-}
 
 /** All that Stile uses of oidc-provider. */
 export interface Library {
