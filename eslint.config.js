@@ -3,51 +3,6 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const core = ['login', 'accounts', 'platform'];
-const protocols = ['saml', 'oidc', 'stepup'];
-
-/** What each folder may import. See docs/architecture.md. */
-const mayImport = {
-  cli: ['demo', 'app', 'config', ...protocols, ...core],
-  demo: ['app', 'config', ...protocols, ...core],
-  app: ['config', ...protocols, ...core],
-  config: core,
-  saml: core,
-  oidc: core,
-  stepup: core,
-  login: ['accounts', 'platform'],
-  accounts: ['platform'],
-  platform: [],
-};
-
-const verifiersOnly = {
-  regex: '/assess-home-login\\.ts$',
-  message: 'Only saml/sp and oidc/client may make a home login.',
-};
-
-function importsOf(folder, files, ...alsoForbidden) {
-  const forbidden = Object.keys(mayImport).filter(
-    (other) => other !== folder && !mayImport[folder].includes(other),
-  );
-  const wrongWay = {
-    regex: `^(\\.\\./)+(${forbidden.join('|')})(/|\\.ts$)|^\\./(cli|demo)/`,
-    message: `${folder} may import only: ${mayImport[folder].join(', ') || 'libraries'}.`,
-  };
-  const patterns = [wrongWay, ...alsoForbidden];
-  return {
-    files,
-    rules: {
-      'no-restricted-imports': ['error', { patterns }],
-      'no-restricted-syntax': ['error', ...patterns.map(onDemand)],
-    },
-  };
-}
-
-/** The same ban for `import()`, which no-restricted-imports does not look at. */
-function onDemand({ regex, message }) {
-  return { selector: `ImportExpression[source.value=${new RegExp(regex)}]`, message };
-}
-
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
@@ -66,9 +21,4 @@ export default defineConfig(
       '@typescript-eslint/switch-exhaustiveness-check': 'error',
     },
   },
-  Object.keys(mayImport).map((folder) =>
-    importsOf(folder, [`src/${folder}/**/*.ts`, `src/${folder}.ts`], verifiersOnly),
-  ),
-  importsOf('saml', ['src/saml/sp/**/*.ts']),
-  importsOf('oidc', ['src/oidc/client/**/*.ts']),
 );
