@@ -84,7 +84,7 @@ export async function createApp(config: Config, surroundings: Surroundings): Pro
 }
 
 function routers(platform: Platform, config: Config, entities: SamlEntities): Router[] {
-  const { scope, contact, entityIds, sms } = config;
+  const { scope, contact, metadata, entityIds, sms } = config;
   const { name } = config.branding;
   const texts = createTexts(platform, sms && { ...sms, send: createSmsSender(sms) });
   const classes = knownClasses(config.phishingResistant);
@@ -92,7 +92,7 @@ function routers(platform: Platform, config: Config, entities: SamlEntities): Ro
   const pipeline = createPipeline(login);
   const { logout, subjects, sides } = login;
 
-  const saml = { entities, pipeline, name, contact };
+  const saml = { entities, pipeline, name, contact, metadata };
   const samlIdp = createSamlIdp(platform, {
     ...saml,
     logout,
@@ -100,7 +100,7 @@ function routers(platform: Platform, config: Config, entities: SamlEntities): Ro
     scope,
     entityId: entityIds.idp,
   });
-  const samlSp = createSamlSp(platform, { ...saml, entityId: entityIds.sp });
+  const samlSp = createSamlSp(platform, { ...saml, settings: config, entityId: entityIds.sp });
   const oidcProvider = createOidcProvider(platform, {
     ...config,
     classes,

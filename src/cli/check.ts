@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { ConfigError } from '../config/faults.ts';
+import { federationAdvice } from '../config/federation-advice.ts';
 import { loadConfig } from '../config/load.ts';
 import { validEntriesOf, type ValidEntries } from '../config/valid-entries.ts';
 import { sql, type Database } from '../platform/database.ts';
@@ -68,7 +69,7 @@ async function checkAll(file: string): Promise<Report[]> {
 function checkConfig(file: string): { report: Report; parts?: ValidEntries } {
   try {
     const config = loadConfig(file, process.env);
-    const warnings = [];
+    const warnings = federationAdvice(config);
     if (config.identityProviders.length + config.federations.length === 0) {
       warnings.push('there is no home organisation yet, so nobody can log in');
     }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { federation } from './federations.ts';
 import { identityProvider } from './identity-providers.ts';
+import { ownMetadata } from './own-metadata.ts';
 import { directory, directoryToMake, file } from './paths.ts';
 import { api, service } from './services.ts';
 import { sms } from './sms.ts';
@@ -72,6 +73,7 @@ export const configSchema = z.strictObject({
   contact: email.optional().describe("The technical contact in Stile's SAML metadata."),
   entityIds: entityIds.prefault({}),
   branding: branding.prefault({}),
+  metadata: ownMetadata.optional(),
   trustedProxies: z
     .array(proxyAddress)
     .default([])

@@ -7,7 +7,15 @@ import { configSchema } from '../../src/config/schema.ts';
 
 export const PAGE = fileURLToPath(new URL('../../docs/configuration.md', import.meta.url));
 const MARK = '<!-- Made from the schema by `node test/config/reference.ts`. Do not edit below. -->';
-const OWN_TABLE = ['branding', 'sms', 'identityProviders', 'services', 'apis', 'federations'];
+const OWN_TABLE = [
+  'branding',
+  'metadata',
+  'sms',
+  'identityProviders',
+  'services',
+  'apis',
+  'federations',
+];
 
 /** A schema, then what each of its wrappers holds. */
 function layersOf(schema: z.ZodType): z.ZodType[] {

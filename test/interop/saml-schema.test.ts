@@ -10,8 +10,10 @@ import {
   xmlRegisterInputProvider,
   XsdValidator,
 } from 'libxml2-wasm';
+import { parse } from 'yaml';
 import { MFA } from '../../src/login/records/levels.ts';
 import { setting } from '../saml/edits.ts';
+import { codeBlocks } from '../support/documented.ts';
 import { startWorld } from '../support/world.ts';
 
 // From Debian's opensaml-schemas, xmltooling-schemas and shibboleth-sp-common.
@@ -58,6 +60,8 @@ const world = await startWorld({
     oidc: null,
     saml: {
       saml: { sendScoping: true },
+      trustPhone: true,
+      mfa: { attributes: { 'second factor': ['yes'] } },
       standIn: {
         binding: 'post',
         editMetadata: setting('IDPSSODescriptor', 'WantAuthnRequestsSigned', 'true'),
@@ -112,4 +116,13 @@ test('the answer to a logout is valid', async () => {
   await browser.logIn(sealed);
   await browser.send(await service.logoutRequest((await browser.logIn(service)).received));
   assertValid(service.logouts[0].xml);
+});
+
+test('metadata with all that a federation asks for is valid', async () => {
+  await world.restart(parse(codeBlocks('own-metadata.md', 'Describe Stile')[0]));
+  for (const role of ['idp', 'sp']) {
+    const xml = await (await fetch(`${world.baseUrl}/saml/${role}/metadata`)).text();
+    assert.match(xml, /EntityAttributes.*Logo.*Organization.*contactType\/security/s);
+    assertValid(xml);
+  }
 });

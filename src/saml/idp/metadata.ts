@@ -1,8 +1,11 @@
 import samlify from 'samlify';
 import { BINDING, NAME_ID } from '../xml/names.ts';
-import { completed, ROLE_ORDER, type Certificates, type Publisher } from '../xml/own-metadata.ts';
+import { completed, ROLE_ORDER, type Certificates } from '../xml/own-metadata.ts';
+import { ENTITY_CATEGORY, type Publisher } from '../xml/publisher.ts';
 import { tag } from '../xml/write.ts';
 import type { IdpAddresses } from './addresses.ts';
+
+const CATEGORY_SUPPORT = 'http://macedir.org/entity-category-support';
 
 export function idpMetadata(
   addresses: IdpAddresses,
@@ -19,7 +22,10 @@ export function idpMetadata(
     singleLogoutService: endpoints(addresses.singleLogout),
     elementsOrder: ROLE_ORDER,
   });
+  const { categories, errorUrl } = publisher.metadata ?? {};
   return completed(metadata, publisher, {
+    ofEntity: { [ENTITY_CATEGORY]: categories?.idp, [CATEGORY_SUPPORT]: categories?.supported },
+    errorUrl,
     roleExtension: tag('shibmd:Scope', { regexp: false }, publisher.scope),
   });
 }

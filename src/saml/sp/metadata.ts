@@ -1,24 +1,17 @@
 import samlify from 'samlify';
-import { uriOf, type KnownAttribute } from '../xml/attribute-names.ts';
-import { BINDING, NAME_ID, URI_NAME_FORMAT } from '../xml/names.ts';
-import { completed, ROLE_ORDER, type Certificates, type Publisher } from '../xml/own-metadata.ts';
-import { tag, type Tag } from '../xml/write.ts';
+import type { TrustSettings } from '../metadata/parties/settings.ts';
+import { BINDING, NAME_ID } from '../xml/names.ts';
+import { completed, ROLE_ORDER, type Certificates } from '../xml/own-metadata.ts';
+import { ENTITY_CATEGORY, inEachLanguage, namesOf, type Publisher } from '../xml/publisher.ts';
+import { tag } from '../xml/write.ts';
 import type { SpAddresses } from './addresses.ts';
+import { requestedAttributes } from './requested-attributes.ts';
 
-const REQUESTED: KnownAttribute[] = [
-  'eduPersonPrincipalName',
-  'displayName',
-  'givenName',
-  'sn',
-  'mail',
-  'eduPersonScopedAffiliation',
-  'eduPersonAssurance',
-  'schacHomeOrganization',
-];
+const SUBJECT_ID_REQUIREMENT = 'urn:oasis:names:tc:SAML:profiles:subject-id:req';
 
 export function spMetadata(
   addresses: SpAddresses,
-  publisher: Publisher,
+  publisher: Publisher & { settings: TrustSettings },
   certificates: Certificates,
 ): string {
   const metadata = samlify.SPMetadata({
@@ -30,31 +23,16 @@ export function spMetadata(
     elementsOrder: ROLE_ORDER,
   });
   return completed(metadata, publisher, {
-    entityExtension: subjectIdRequirement(),
-    endOfRole: requestedAttributes(publisher),
-  });
-}
-
-function subjectIdRequirement(): Tag {
-  const requirement = tag(
-    'saml:Attribute',
-    { Name: 'urn:oasis:names:tc:SAML:profiles:subject-id:req', NameFormat: URI_NAME_FORMAT },
-    tag('saml:AttributeValue', {}, 'any'),
-  );
-  return tag('mdattr:EntityAttributes', {}, requirement);
-}
-
-function requestedAttributes(publisher: Publisher): Tag {
-  return tag(
-    'md:AttributeConsumingService',
-    { index: 0 },
-    tag('md:ServiceName', { 'xml:lang': 'en' }, publisher.name),
-    ...REQUESTED.map((name) =>
-      tag('md:RequestedAttribute', {
-        Name: uriOf(name),
-        NameFormat: URI_NAME_FORMAT,
-        FriendlyName: name,
-      }),
+    ofEntity: {
+      [SUBJECT_ID_REQUIREMENT]: ['any'],
+      [ENTITY_CATEGORY]: publisher.metadata?.categories.sp,
+    },
+    endOfRole: tag(
+      'md:AttributeConsumingService',
+      { index: 0 },
+      ...inEachLanguage('md:ServiceName', namesOf(publisher)),
+      ...inEachLanguage('md:ServiceDescription', publisher.metadata?.description),
+      ...requestedAttributes(publisher.settings),
     ),
-  );
+  });
 }

@@ -4,7 +4,9 @@ import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities } from '../metadata/entities.ts';
-import { serveMetadata, type Publisher } from '../xml/own-metadata.ts';
+import type { TrustSettings } from '../metadata/parties/settings.ts';
+import { serveMetadata } from '../xml/own-metadata.ts';
+import type { Publisher } from '../xml/publisher.ts';
 import { sendMessage } from '../xml/send.ts';
 import { spAddresses } from './addresses.ts';
 import { authnRequestFor } from './authn-request.ts';
@@ -14,6 +16,7 @@ import { spMetadata } from './metadata.ts';
 interface SpParts extends Publisher {
   entities: SamlEntities;
   pipeline: Pipeline;
+  settings: TrustSettings;
 }
 
 /** Stile as a service of SAML home organisations. */

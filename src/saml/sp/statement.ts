@@ -13,7 +13,7 @@ import {
 } from '../xml/read.ts';
 
 /** What `identifyBy` calls the subject's NameID, for homes that send nothing else. */
-const NAME_ID_AS_ATTRIBUTE = 'NameID';
+export const NAME_ID_AS_ATTRIBUTE = 'NameID';
 
 /** What a signed and checked assertion says, in neither protocol's words. */
 export function statementOf(assertion: Element, issuer: string): VerifiedStatement {

@@ -32,6 +32,10 @@ const NAMES = {
 
 export type KnownAttribute = keyof typeof NAMES;
 
+export function isKnown(name: string): name is KnownAttribute {
+  return Object.hasOwn(NAMES, name);
+}
+
 export function uriOf(name: KnownAttribute): string {
   return NAMES[name][0];
 }

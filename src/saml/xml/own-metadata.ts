@@ -2,17 +2,15 @@ import type { RequestHandler } from 'express';
 import type { Key, KeyRing } from '../../platform/keys/key-ring.ts';
 import { exclusiveForm } from './canonical.ts';
 import { ENCRYPTION_METHODS } from './encryption.ts';
+import {
+  contactPersons,
+  entityAttributes,
+  organisation,
+  uiInfo,
+  type Publisher,
+} from './publisher.ts';
 import { allChildren, attribute, children, parse } from './read.ts';
 import { tag, write, type Tag } from './write.ts';
-
-/** How Stile presents itself in metadata. */
-export interface Publisher {
-  name: string;
-  /** In place of the address of the metadata, for an operator who brings one along. */
-  entityId?: string;
-  /** The e-mail address of the technical contact. */
-  contact?: string;
-}
 
 /** The order that the schema wants, which is none of samlify's own. */
 export const ROLE_ORDER = [
@@ -25,30 +23,32 @@ export const ROLE_ORDER = [
 
 /** What federations expect of an entity, and samlify has no setting for. */
 interface Additions {
-  entityExtension?: Tag;
+  /** Entity attributes, by name. */
+  ofEntity: Record<string, string[] | undefined>;
+  errorUrl?: string;
   roleExtension?: Tag;
   endOfRole?: Tag;
 }
 
 export function completed(
   samlifyMetadata: { getMetadata(): string },
-  { name, contact }: Publisher,
-  { entityExtension, roleExtension, endOfRole }: Additions,
+  publisher: Publisher,
+  { ofEntity, errorUrl, roleExtension, endOfRole }: Additions,
 ): string {
   const entity = parse(samlifyMetadata.getMetadata());
   for (const role of allChildren(entity)) {
-    const uiInfo = tag('mdui:UIInfo', {}, tag('mdui:DisplayName', { 'xml:lang': 'en' }, name));
-    insert(role, tag('md:Extensions', {}, roleExtension, uiInfo), role.firstChild);
+    if (errorUrl) role.setAttribute('errorURL', errorUrl);
+    insert(role, tag('md:Extensions', {}, roleExtension, uiInfo(publisher)), role.firstChild);
     for (const key of children(role, 'md:KeyDescriptor')) {
       const methods = attribute(key, 'use') === 'encryption' ? ENCRYPTION_METHODS : [];
       for (const Algorithm of methods) insert(key, tag('md:EncryptionMethod', { Algorithm }));
     }
     if (endOfRole) insert(role, endOfRole);
   }
-  if (entityExtension) insert(entity, tag('md:Extensions', {}, entityExtension), entity.firstChild);
-  if (contact) {
-    const address = tag('md:EmailAddress', {}, `mailto:${contact}`);
-    insert(entity, tag('md:ContactPerson', { contactType: 'technical' }, address));
+  const attributes = entityAttributes(publisher, ofEntity);
+  if (attributes) insert(entity, tag('md:Extensions', {}, attributes), entity.firstChild);
+  for (const part of [...organisation(publisher), ...contactPersons(publisher)]) {
+    insert(entity, part);
   }
   return `<?xml version="1.0" encoding="UTF-8"?>\n${exclusiveForm(entity)}\n`;
 }
