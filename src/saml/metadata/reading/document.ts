@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { XmlElement } from 'libxml2-wasm';
+import { inUtf8 } from '../../../platform/xml/encoding.ts';
+import { parseTree } from '../../../platform/xml/tree.ts';
 import type { Edition } from './edition.ts';
 import { descriptorsIn, readEntity, type Descriptor, type Entity } from './entity.ts';
 import { instant, lifetimeOf, shortest } from './lifetime.ts';
 import type { Pin } from './pin.ts';
 import { verifyAndRemoveSignature } from './signature.ts';
-import { parseTree, select } from './tree.ts';
+import { select } from './tree.ts';
 
 export interface Metadata {
   edition: Edition;
@@ -37,7 +39,7 @@ export function* scanMetadata(
   release?: () => void,
 ): Generator<Entity, Summary> {
   const digest = createHash('sha256').update(bytes).digest('hex');
-  const tree = parseTree(bytes);
+  const tree = parseTree(inUtf8(bytes));
   try {
     release?.();
     return yield* readEntities(tree.root, { digest, ...readRoot(tree.root, pin) });

@@ -2,7 +2,8 @@ import { createHash, createPublicKey, verify } from 'node:crypto';
 import { XmlC14NMode, type C14NOptions, type XmlElement } from 'libxml2-wasm';
 import { CANONICALISATIONS, DIGESTS, ENVELOPED, SIGNATURE_METHODS } from './algorithms.ts';
 import type { Pin } from './pin.ts';
-import { attribute, select, withTree } from './tree.ts';
+import { withTree } from '../../../platform/xml/tree.ts';
+import { attribute, select } from './tree.ts';
 
 export interface Signed {
   /** The pinned key that the signature was made with. */

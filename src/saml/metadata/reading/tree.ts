@@ -1,5 +1,4 @@
-import { ParseOption, XmlDocument, XmlElement, XmlParseError, XmlXPath } from 'libxml2-wasm';
-import { inUtf8 } from './encoding.ts';
+import { XmlElement, XmlXPath } from 'libxml2-wasm';
 
 const NAMESPACES = {
   md: 'urn:oasis:names:tc:SAML:2.0:metadata',
@@ -11,42 +10,6 @@ const NAMESPACES = {
   ds: 'http://www.w3.org/2000/09/xmldsig#',
   ec: 'http://www.w3.org/2001/10/xml-exc-c14n#',
 };
-
-const PARSING: ParseOption =
-  ParseOption.XML_PARSE_NO_XXE |
-  ParseOption.XML_PARSE_IGNORE_ENC |
-  ParseOption.XML_PARSE_SKIP_IDS |
-  ParseOption.XML_PARSE_COMPACT;
-
-/** The tree lives only for as long as `read` runs. */
-export function withTree<Result>(bytes: Buffer, read: (root: XmlElement) => Result): Result {
-  const document = parseTree(bytes);
-  try {
-    return read(document.root);
-  } finally {
-    document.dispose();
-  }
-}
-
-/** The tree lives outside the JavaScript heap, and must be disposed of. */
-export function parseTree(bytes: Buffer): XmlDocument {
-  const document = parse(bytes);
-  if (!document.dtd) return document;
-  document.dispose();
-  throw new Error('the XML has a DTD, which is not allowed');
-}
-
-function parse(bytes: Buffer): XmlDocument {
-  if (bytes.length === 0) throw new Error('the document is empty');
-  try {
-    return XmlDocument.fromBuffer(inUtf8(bytes), { option: PARSING });
-  } catch (error) {
-    const fault = error instanceof XmlParseError ? error.details[0] : undefined;
-    if (!fault) throw error;
-    const [what] = fault.message.split('\n');
-    throw new Error(`not well-formed XML, line ${fault.line}: ${what ?? ''}`, { cause: error });
-  }
-}
 
 export function select(from: XmlElement, path: string): XmlElement[] {
   return from.find(compiled(path)).filter((node) => node instanceof XmlElement);

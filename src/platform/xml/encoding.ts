@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { BadXml } from './bad-xml.ts';
 
 /** Editors save a file in a new encoding and leave its declaration, so the bytes speak first. */
 export function inUtf8(bytes: Buffer): Buffer {
@@ -9,7 +10,7 @@ export function inUtf8(bytes: Buffer): Buffer {
   try {
     return Buffer.from(new TextDecoder(encoding, { fatal: true }).decode(bytes));
   } catch {
-    throw new Error(`the text cannot be read as ${encoding}`);
+    throw new BadXml(`the text cannot be read as ${encoding}`);
   }
 }
 
