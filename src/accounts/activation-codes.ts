@@ -1,8 +1,6 @@
-import { HOUR } from '../platform/clock.ts';
 import { sql, type Queries } from '../platform/database.ts';
 import { hashWrittenCode, newWrittenCode } from './codes.ts';
-
-const LIFETIME = 72 * HOUR;
+import { ACTIVATION_CODE_LIFETIME } from './lifetimes.ts';
 
 /** Not bound to the account ID: a code moves along when an expected account is merged. */
 function hashOf(code: string): string {
@@ -16,7 +14,7 @@ export async function issueActivationCode(
   now: number,
 ): Promise<{ code: string; expiresAt: number }> {
   const code = newWrittenCode();
-  const expiresAt = now + LIFETIME;
+  const expiresAt = now + ACTIVATION_CODE_LIFETIME;
   await queries.run(sql`
     INSERT INTO activation_codes (account_id, code_hash, expires_at)
     VALUES (${accountId}, ${hashOf(code)}, ${new Date(expiresAt)})
@@ -25,16 +23,15 @@ export async function issueActivationCode(
   return { code, expiresAt };
 }
 
-/** True once for each code. */
-export async function redeemActivationCode(
+/** The account's code, if that is what was typed. Only a stored factor uses it up. */
+export function findActivationCode(
   queries: Queries,
   accountId: string,
   typed: string,
   now: number,
-): Promise<boolean> {
-  const used = await queries.run(sql`
-    DELETE FROM activation_codes
+): Promise<{ hash: string; expiresAt: number } | undefined> {
+  return queries.first(sql`
+    SELECT code_hash AS hash, expires_at AS "expiresAt" FROM activation_codes
     WHERE account_id = ${accountId} AND code_hash = ${hashOf(typed)}
       AND expires_at > ${new Date(now)}`);
-  return used === 1;
 }

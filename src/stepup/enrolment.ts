@@ -11,6 +11,7 @@ import type { FactorKind } from './factors/factor-kind.ts';
 import { addFactor, factorsOf, type Factor } from './factors/factor-store.ts';
 import { isFault, type Fault } from './fault.ts';
 import { issueFirstCodes } from './first-codes.ts';
+import { leaveStands } from './leave.ts';
 import type { StepUpParts } from './parts.ts';
 import { notify } from './sms/notices.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
@@ -33,10 +34,9 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
   async function confirm(waiting: Waiting<'enrol'>, queries: Queries): Promise<Progress | Fault> {
     const { req, res, login, session, step } = waiting;
     const { accountId } = session;
-    const factors = await factorsOf(queries, accountId);
-    // Another browser was faster, and its factor has shut the gate.
-    if (step.gate && factors.length > 0) return {};
+    if (!(await leaveStands(parts, queries, waiting))) return {};
 
+    const factors = await factorsOf(queries, accountId);
     const ceremony = ceremonyOf(parts, queries, waiting, kind, factors);
     const key = await kind.verifyEnrolment(ceremony, typed(req, kind.field));
     if (isFault(key)) return key;
@@ -47,6 +47,15 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
     const name = freeName(pages.words(res)(`factor.${kind.name}`), factors);
     const factor = { ...key, id, kind: kind.name, name, createdAt: at, lastUsedAt: at };
     await addFactor(queries, accountId, factor);
+    if (step.gate?.by === 'activation-code') {
+      await audit(queries, {
+        at,
+        event: 'activation-code-used',
+        actor: 'user',
+        accountId,
+        detail: {},
+      });
+    }
     const detail = { kind: kind.name, name, allowedBy: step.gate?.by ?? 'own-factor' };
     await audit(queries, { at, event: 'factor-added', actor: 'user', accountId, detail });
     return {
@@ -54,6 +63,7 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
       proof: { kind: kind.name, factorId: id, method: kind.method, level: key.level, at },
       newFactor: 'settled',
       gate: undefined,
+      heldProof: undefined,
     };
   }
 

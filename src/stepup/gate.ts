@@ -1,7 +1,8 @@
 import { Router } from 'express';
-import { redeemActivationCode } from '../accounts/activation-codes.ts';
+import { findActivationCode } from '../accounts/activation-codes.ts';
 import { audit } from '../accounts/audit.ts';
 import { typed } from '../platform/forms.ts';
+import { hashToken } from '../platform/tokens.ts';
 import { attempt } from './attempt.ts';
 import { isFault, type Fault } from './fault.ts';
 import type { StepUpParts } from './parts.ts';
@@ -56,7 +57,8 @@ export function gateRoutes(parts: StepUpParts): Router {
         if (isFault(used)) return used;
         // The help desk may have corrected the number since the code was sent.
         const stillTrusted = used.phone === (await phoneOf(transaction, waiting.session.accountId));
-        return stillTrusted ? { gate: { openedAt: now, by: 'sms' } } : { fault: 'wrong-sms-code' };
+        if (!stillTrusted) return { fault: 'wrong-sms-code' };
+        return { gate: { openedAt: now, by: 'sms', key: hashToken(used.phone) } };
       },
       showAgain: (fault) => showGate(parts, waiting, { fault }),
     });
@@ -67,12 +69,17 @@ export function gateRoutes(parts: StepUpParts): Router {
     await attempt(parts, waiting, {
       factor: 'activation-code',
       async check(transaction, at) {
-        if (!(await redeemActivationCode(transaction, accountId, typed(waiting.req, 'code'), at))) {
-          return { fault: 'wrong-written-code' };
-        }
-        const event = 'activation-code-used';
+        const code = await findActivationCode(
+          transaction,
+          accountId,
+          typed(waiting.req, 'code'),
+          at,
+        );
+        if (!code) return { fault: 'wrong-written-code' };
+        const event = 'activation-code-entered';
         await audit(transaction, { at, event, actor: 'user', accountId, detail: {} });
-        return { gate: { openedAt: at, by: 'activation-code' } };
+        const { hash: key, expiresAt: keyExpiresAt } = code;
+        return { gate: { openedAt: at, by: 'activation-code', key, keyExpiresAt } };
       },
       showAgain: (fault) => waiting.show('activation-code', fault),
     });

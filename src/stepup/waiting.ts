@@ -1,5 +1,6 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { decide } from '../login/pipeline/decide.ts';
+import { saveLogin } from '../login/pipeline/login-store.ts';
 import { loginPath, stepUpPath, type Login } from '../login/records/login.ts';
 import type { Step, StepOf } from '../login/next-step/step.ts';
 import { ownLogin } from '../login/pipeline/own-login.ts';
@@ -33,22 +34,34 @@ export function atStep<Kind extends Step['kind']>(
   const isDue = (step: Step): step is StepOf<Kind> => kinds.some((kind) => kind === step.kind);
 
   return async (req, res) => {
-    const login = await ownLogin(parts, req, res);
+    const stored = await ownLogin(parts, req, res);
     const session = await sessions.current(res);
-    const step = await decide(parts, login, session);
-    const loginUrl = baseUrl + loginPath(login.id);
+    const step = await decide(parts, stored, session);
+    const loginUrl = baseUrl + loginPath(stored.id);
     const handBack = (): void => redirect(res, loginUrl);
 
-    const { sessionId, proof } = login.progress;
+    const { sessionId, proof } = stored.progress;
     if (!session || session.id !== sessionId || proof || !isDue(step)) {
       handBack();
       return;
     }
+    const login = await keepingLeave(parts, stored, step);
     const url = baseUrl + stepUpPath(login.id);
-    const { service, errand } = login.request;
-    const shared = { service, addingFactor: errand === 'add-factor', step, url, loginUrl };
+    const { service, accountTask } = login.request;
+    const shared = { service, addingFactor: accountTask === 'add-factor', step, url, loginUrl };
     const show = (view: string, data?: object): void =>
       pages.show(res, `step-up/${view}`, { ...shared, ...data });
     await handle({ req, res, login, session, step, url, show, handBack });
   };
+}
+
+/** Leave can be earned in another tab, and is this login's from the first page that rests on it. */
+async function keepingLeave({ database }: StepUpParts, login: Login, step: Step): Promise<Login> {
+  if (step.kind !== 'enrol') return login;
+  const { progress } = login;
+  const leave = step.gate ? { gate: step.gate } : { heldProof: step.heldProof };
+  const isKept = step.gate ? step.gate === progress.gate : step.heldProof === progress.heldProof;
+  if (isKept) return login;
+  await saveLogin(database, login, leave);
+  return { ...login, progress: { ...progress, ...leave } };
 }

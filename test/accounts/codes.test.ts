@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { issueActivationCode, redeemActivationCode } from '../../src/accounts/activation-codes.ts';
+import { findActivationCode, issueActivationCode } from '../../src/accounts/activation-codes.ts';
 import { hashWrittenCode, newWrittenCode } from '../../src/accounts/codes.ts';
 import { expectPeople, newcomer } from '../../src/accounts/help-desk/find-accounts.ts';
 import { HOUR } from '../../src/platform/clock.ts';
@@ -13,9 +13,9 @@ async function accountWithCode() {
   const person = newcomer(newWrittenCode());
   await expectPeople(database, 'oidc:home', [person], 0);
   const { code } = await issueActivationCode(database, person.accountId, 0);
-  const redeem = (typed = code, now = 0) =>
-    redeemActivationCode(database, person.accountId, typed, now);
-  return { accountId: person.accountId, code, redeem };
+  const passes = async (typed = code, now = 0) =>
+    (await findActivationCode(database, person.accountId, typed, now)) !== undefined;
+  return { accountId: person.accountId, code, passes };
 }
 
 test('a written code has 16 characters out of 32, which is 80 bits', () => {
@@ -32,26 +32,20 @@ test("its hash forgives the way it is typed, but not another character or anothe
   assert.notEqual(hashWrittenCode('b', '01AB-CD23'), hash);
 });
 
-test('of 20 parallel uses of an activation code exactly one passes', async () => {
-  const { redeem } = await accountWithCode();
-  const results = await Promise.all(Array.from({ length: 20 }, () => redeem()));
-  assert.equal(results.filter(Boolean).length, 1);
-});
-
 test('an activation code lasts 72 hours', async () => {
-  const { code, redeem } = await accountWithCode();
-  assert.equal(await redeem(code, 72 * HOUR), false);
-  assert.equal(await redeem(code, 72 * HOUR - 1), true);
+  const { code, passes } = await accountWithCode();
+  assert.equal(await passes(code, 72 * HOUR), false);
+  assert.equal(await passes(code, 72 * HOUR - 1), true);
 });
 
-test("another account's code does not pass, and spends neither", async () => {
+test("another account's code does not pass", async () => {
   const [one, other] = [await accountWithCode(), await accountWithCode()];
-  assert.equal(await one.redeem(other.code), false);
-  assert.deepEqual([await one.redeem(), await other.redeem()], [true, true]);
+  assert.equal(await one.passes(other.code), false);
+  assert.deepEqual([await one.passes(), await other.passes()], [true, true]);
 });
 
 test('a new activation code replaces the earlier one', async () => {
-  const { accountId, redeem } = await accountWithCode();
+  const { accountId, passes } = await accountWithCode();
   const { code } = await issueActivationCode(database, accountId, 0);
-  assert.deepEqual([await redeem(), await redeem(code)], [false, true]);
+  assert.deepEqual([await passes(), await passes(code)], [false, true]);
 });

@@ -33,7 +33,9 @@ export function imaginedBrowser(classes, accounts, watch) {
     });
     watch({ ...tab, now, account, person: session?.accountId, facts });
     if (STEP_UPS.includes(tab.step.kind)) tab.progress.sessionId = session.id;
-    if (tab.step.kind === 'enrol') tab.progress.gate = tab.step.gate;
+    if (tab.step.kind === 'enrol') {
+      Object.assign(tab.progress, { gate: tab.step.gate, heldProof: tab.step.heldProof });
+    }
     if (['answer', 'refuse'].includes(tab.step.kind)) tabs = tabs.filter((open) => open !== tab);
   }
 

@@ -29,7 +29,7 @@ const requests = fc.record({
   passive: mostly(false, true, false),
   maxAge: mostly(undefined, 0, 5 * MINUTE, HOUR),
   subject: mostly(undefined, 'ada', undefined),
-  errand: mostly(undefined, 'prove-factor', 'add-factor'),
+  accountTask: mostly(undefined, 'prove-factor', 'add-factor'),
 });
 
 const events = fc.record({
@@ -90,7 +90,10 @@ function checkAnswer({ step, request, arrivedAt, progress, person, facts, now })
 
 function checkEnrolment({ step, progress, account, facts, now }) {
   const recent = facts.filter(({ at }) => now - at <= 5 * MINUTE);
-  if (account.factors.length > 0) {
+  if (account.factors.length > 0 && step.heldProof === progress.heldProof) {
+    assert.ok(now - step.heldProof.heldSince < 30 * MINUTE);
+    assert.ok(facts.some(({ where, at }) => where === 'stile' && at === step.heldProof.provedAt));
+  } else if (account.factors.length > 0) {
     assert.ok(
       recent.some(({ where }) => where === 'stile'),
       'an own factor was just proved',
@@ -98,7 +101,7 @@ function checkEnrolment({ step, progress, account, facts, now }) {
   } else if (step.gate !== progress.gate) {
     assert.ok(recent.some(({ level, timeKnown }) => level !== 'single' && timeKnown));
   } else {
-    assert.ok(now - step.gate.openedAt < 10 * MINUTE);
+    assert.ok(now - step.gate.openedAt < 30 * MINUTE);
   }
 }
 

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { MFA } from '../../src/login/records/levels.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
+import { sql } from '../../src/platform/database.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld();
@@ -77,17 +78,6 @@ test('a code is void once the help desk has corrected the number', async () => {
   assert.equal((await asking.submit({ code: world.smsCode() })).name, 'send-sms');
 });
 
-test('the gate opens for one login, and for ten minutes', async () => {
-  const { page, browser } = await newcomer();
-  const choice = await world.passGate(page);
-  assert.equal((await stepUp(browser)).name, 'send-sms');
-  world.clock.advance(9 * MINUTE);
-  const enrolling = await choice.submit();
-  assert.equal(enrolling.name, 'enrol-totp');
-  world.clock.advance(MINUTE);
-  assert.equal((await world.enrolApp(enrolling)).page.name, 'send-sms');
-});
-
 test('once an account has a factor, neither SMS nor an activation code opens the gate', async () => {
   const { person } = await world.enrolled();
   const code = await world.activationCode(person);
@@ -106,14 +96,21 @@ test('once an account has a factor, neither SMS nor an activation code opens the
   assert.equal(world.sms().length, sent);
 });
 
-test('an activation code opens the gate once, however it is typed', async () => {
+test('an activation code opens the gate until a factor is stored, however it is typed', async () => {
   const person = world.person(home);
   const code = await world.activationCode(person);
   const [page, other] = [await stepUp(world.browser(person)), await stepUp(world.browser(person))];
   assert.equal(page.name, 'activation-code');
   const choice = await page.submit({ code: code.toLowerCase().replaceAll('-', ' ') });
-  assert.match((await other.submit({ code })).alert, /no longer works/);
+  assert.equal((await other.submit({ code })).name, 'choose-factor');
   assert.equal((await world.enrolApp(choice)).page.received.authnClass, MFA);
+
+  await world.database.run(
+    sql`DELETE FROM factors WHERE account_id = ${await world.accountId(person)}`,
+  );
+  const reloaded = await other.reload();
+  assert.equal(reloaded.name, 'mfa-impossible');
+  assert.match((await reloaded.submit({ code }, '/activation')).alert, /no longer works/);
 });
 
 test('the phone is told of a first factor that no SMS code unlocked', async () => {

@@ -1,12 +1,9 @@
-import { MINUTE } from '../../platform/clock.ts';
+import { RECENT_PROOF, SESSION_LIFETIME } from '../../accounts/lifetimes.ts';
 import type { HomeLogin } from '../records/home-login.ts';
 import { highest, meets, type Level } from '../records/levels.ts';
-import { SESSION_LIFETIME, type Proof, type Session } from '../records/session.ts';
+import type { Proof, Session } from '../records/session.ts';
 import type { Demand } from './demand.ts';
 import type { StepOf } from './step.ts';
-
-/** How old a second factor may be and still allow a change to an account's factors. */
-export const RECENT = 5 * MINUTE;
 
 /** What is true of a session now. */
 export interface Assurance {
@@ -26,7 +23,7 @@ export function assuranceOf(session: Session, now: number, notBefore = 0): Assur
     homeLogin: session.homeLogin,
     proofs,
     level: highest([session.homeLogin, ...proofs].map(({ level }) => level)),
-    provedRecently: proofs.some(({ at }) => now - at <= RECENT),
+    provedRecently: proofs.some(({ at }) => now - at <= RECENT_PROOF),
   };
 }
 

@@ -1,24 +1,44 @@
-import { MINUTE } from '../../platform/clock.ts';
+import { SESSION_TIME_FOR_STEP_UP } from '../../accounts/lifetimes.ts';
 import type { HomeOrganisation } from '../records/home-organisation.ts';
 import { meets } from '../records/levels.ts';
-import type { Gate } from '../records/login.ts';
 import type { Demand } from './demand.ts';
 import { goHomeStep } from './home-step.ts';
+import { heldProofOf, openGate } from './leave.ts';
 import type { Situation } from './situation.ts';
-import { RECENT, trueAnswer, type Assurance } from './assurance.ts';
+import { trueAnswer, type Assurance } from './assurance.ts';
 import { refuse, type Step } from './step.ts';
 
-const GATE_LIFETIME = 10 * MINUTE;
+/** The step-up page that is due. */
+export function factorStep(
+  situation: Situation,
+  assurance: Assurance,
+  demand: Demand,
+  home: HomeOrganisation,
+): Step {
+  if (sessionNeedsRenewing(situation)) {
+    const reason = 'the session could end in the middle of an enrolment';
+    return goHomeStep(situation, home, { target: demand.target, forced: false, reason });
+  }
+  return situation.factorOptions.factorLevel
+    ? furtherFactorStep(situation, assurance, demand)
+    : firstFactorStep(situation, assurance, demand, home);
+}
+
+/** Only before the first page, and not if the login has been home: home may allow no longer. */
+function sessionNeedsRenewing({ progress, session, now }: Situation): boolean {
+  if (progress.sessionId !== undefined || progress.askedHomeFor !== undefined) return false;
+  return session !== undefined && session.endsAt - now < SESSION_TIME_FOR_STEP_UP;
+}
 
 /** For an account that has no factor: through the gate, if anything can open it. */
-export function firstFactorStep(
+function firstFactorStep(
   situation: Situation,
   assurance: Assurance,
   demand: Demand,
   home: HomeOrganisation,
 ): Step {
   const { progress, factorOptions } = situation;
-  const gate = openGate(situation, assurance);
+  const gate = openGate(situation, assurance, home);
   if (gate) {
     const reason = `the account has no factor, and may enrol one (${gate.by})`;
     return { kind: 'enrol', level: demand.target, gate, optional: false, reason };
@@ -35,13 +55,6 @@ export function firstFactorStep(
   return impossibleStep(situation, assurance, demand);
 }
 
-function openGate({ progress: { gate }, now }: Situation, assurance: Assurance): Gate | undefined {
-  if (gate && now - gate.openedAt < GATE_LIFETIME) return gate;
-  const { level, timeKnown, authTime } = assurance.homeLogin;
-  const recentMfa = meets(level, 'mfa') && timeKnown && now - authTime <= RECENT;
-  return recentMfa ? { openedAt: now, by: 'home-mfa' } : undefined;
-}
-
 /** The only way to a weaker class than the target. */
 function impossibleStep(
   { request, progress }: Situation,
@@ -49,7 +62,7 @@ function impossibleStep(
   demand: Demand,
 ): Step {
   const reason = 'the account has no factor and no way to enrol one';
-  const weaker = request.errand
+  const weaker = request.accountTask
     ? undefined
     : trueAnswer(assurance, { ...demand, target: request.service.require });
   if (!progress.gaveUp) return { kind: 'impossible', fallsBack: weaker !== undefined, reason };
@@ -58,25 +71,29 @@ function impossibleStep(
 }
 
 /** For an account that has factors. Only they, or a recovery code, let in another. */
-export function furtherFactorStep(
-  situation: Situation,
-  assurance: Assurance,
-  demand: Demand,
-): Step {
+function furtherFactorStep(situation: Situation, assurance: Assurance, demand: Demand): Step {
   const { target } = demand;
   const tooWeak = !meets(situation.factorOptions.factorLevel ?? 'single', target);
   if (!tooWeak && !wantsNewFactor(situation, assurance)) {
     return { kind: 'challenge', level: target, reason: 'the account has a factor' };
   }
   const reason = tooWeak ? `no factor reaches the level ${target}` : 'a factor is to be added';
-  if (!assurance.provedRecently) {
+  const heldProof = heldProofOf(situation, assurance);
+  if (!heldProof) {
     return { kind: 'challenge', level: 'mfa', reason: `${reason}, so one must be proved first` };
   }
-  const optional = meets(assurance.level, target) && situation.request.errand !== 'add-factor';
-  return { kind: 'enrol', level: target, optional, reason };
+  const optional = meets(assurance.level, target) && situation.request.accountTask !== 'add-factor';
+  return { kind: 'enrol', level: target, heldProof, optional, reason };
 }
 
-export function wantsNewFactor({ request, progress }: Situation, assurance: Assurance): boolean {
-  if (request.errand === 'add-factor') return progress.newFactor !== 'settled';
-  return progress.newFactor === 'offered' && assurance.provedRecently;
+function wantsNewFactor(situation: Situation, assurance: Assurance): boolean {
+  const { request, progress } = situation;
+  if (request.accountTask === 'add-factor') return progress.newFactor !== 'settled';
+  return progress.newFactor === 'offered' && heldProofOf(situation, assurance) !== undefined;
+}
+
+/** Whether a factor is still to be proved or added, though the level may have been reached. */
+export function hasFactorWork(situation: Situation, assurance: Assurance): boolean {
+  const awaitsProof = situation.request.accountTask === 'prove-factor' && !assurance.provedRecently;
+  return awaitsProof || wantsNewFactor(situation, assurance);
 }

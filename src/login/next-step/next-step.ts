@@ -2,7 +2,7 @@ import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts'
 import { meets } from '../records/levels.ts';
 import type { Session } from '../records/session.ts';
 import { demandOf, type Demand } from './demand.ts';
-import { firstFactorStep, furtherFactorStep, wantsNewFactor } from './factor-step.ts';
+import { factorStep, hasFactorWork } from './factor-step.ts';
 import { isForced, isFreshEnough, notBefore } from './freshness.ts';
 import { findHomeStep, goHomeStep, homeHasAChance } from './home-step.ts';
 import type { Situation } from './situation.ts';
@@ -66,17 +66,14 @@ function levelStep(
 
   const assurance = assuranceOf(session, now, notBefore(situation));
   const answer = trueAnswer(assurance, demand);
-  const errandDone = !request.errand || assurance.provedRecently;
-  if (answer && errandDone && !wantsNewFactor(situation, assurance)) return answer;
+  if (answer && !hasFactorWork(situation, assurance)) return answer;
 
   const homeCanHelp =
-    !meets(assurance.level, target) && !(request.errand && factorOptions.factorLevel);
+    !meets(assurance.level, target) && !(request.accountTask && factorOptions.factorLevel);
   if (homeCanHelp && homeHasAChance(situation, session, home, target)) {
     const reason = `home gets the first chance at the level ${target}`;
     return goHomeStep(situation, home, { target, forced: false, reason });
   }
   if (request.passive) return refuse('needs-interaction', 'a second factor is needed');
-  return factorOptions.factorLevel
-    ? furtherFactorStep(situation, assurance, demand)
-    : firstFactorStep(situation, assurance, demand, home);
+  return factorStep(situation, assurance, demand, home);
 }

@@ -9,6 +9,8 @@ export interface FactorOptions {
   factorLevel?: Level;
   canBeTexted: boolean;
   hasActivationCode: boolean;
+  /** The phone or activation code that opened this login's gate is the account's no more. */
+  gateWithdrawn?: boolean;
 }
 
 export const NO_FACTOR_OPTIONS: FactorOptions = { canBeTexted: false, hasActivationCode: false };

@@ -1,6 +1,6 @@
 import type { HomeOrganisation, HomeRequest } from '../records/home-organisation.ts';
 import type { Level } from '../records/levels.ts';
-import type { Gate } from '../records/login.ts';
+import type { Gate, HeldProof } from '../records/login.ts';
 import type { Answer, Refusal } from '../records/outcome.ts';
 
 type Action =
@@ -14,8 +14,8 @@ type Action =
   /** Open the gate to a first factor. An activation code always does. */
   | { kind: 'unlock'; bySms: boolean }
   | { kind: 'impossible'; fallsBack: boolean }
-  /** Only a first factor comes through a gate. */
-  | { kind: 'enrol'; level: Level; gate?: Gate; optional: boolean }
+  /** Only a first factor comes through a gate, and a further one on a proof. */
+  | { kind: 'enrol'; level: Level; gate?: Gate; heldProof?: HeldProof; optional: boolean }
   | { kind: 'show-recovery-codes' }
   | Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'>
   | { kind: 'refuse'; refusal: Refusal };

@@ -42,8 +42,8 @@ export async function advance(
     case 'impossible':
     case 'enrol':
     case 'show-recovery-codes': {
-      const gate = step.kind === 'enrol' && { gate: step.gate };
-      await saveLogin(database, login, { ...news, ...gate, sessionId: session?.id });
+      const leave = step.kind === 'enrol' && { gate: step.gate, heldProof: step.heldProof };
+      await saveLogin(database, login, { ...news, ...leave, sessionId: session?.id });
       redirect(res, baseUrl + stepUpPath(login.id));
       return;
     }

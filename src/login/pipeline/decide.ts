@@ -27,7 +27,7 @@ export async function decide(
       subject === undefined ||
       (session !== undefined && subjects.names(subject, session.accountId, service)),
     factorOptions: factorsMatter
-      ? await factorOptionsOf(database, session.accountId, canText, now)
+      ? await factorOptionsOf(database, session.accountId, canText, now, login.progress.gate)
       : NO_FACTOR_OPTIONS,
   });
 }

@@ -1,26 +1,48 @@
 import { sql, type Queries } from '../../platform/database.ts';
+import { hashToken } from '../../platform/tokens.ts';
+import type { Gate } from '../records/login.ts';
 import { highest, type Level } from '../records/levels.ts';
 import { NO_FACTOR_OPTIONS, type FactorOptions } from '../next-step/situation.ts';
 
 /** Whether a text message can go to this number. Never, without an SMS provider. */
 export type CanText = (phone: string) => boolean;
 
+interface Row {
+  phone: string | null;
+  levels: Level[];
+  codeHash: string | null;
+}
+
 export async function factorOptionsOf(
   queries: Queries,
   accountId: string,
   canText: CanText,
   now: number,
+  gate?: Gate,
 ): Promise<FactorOptions> {
-  const row = await queries.first<{ phone: string | null; levels: Level[]; code: boolean }>(sql`
+  const row = await queries.first<Row>(sql`
     SELECT phone,
            array(SELECT level FROM factors WHERE account_id = accounts.id) AS levels,
-           EXISTS (SELECT FROM activation_codes
-                   WHERE account_id = accounts.id AND expires_at > ${new Date(now)}) AS code
+           (SELECT code_hash FROM activation_codes
+            WHERE account_id = accounts.id AND expires_at > ${new Date(now)}) AS "codeHash"
     FROM accounts WHERE id = ${accountId}`);
   if (!row) return NO_FACTOR_OPTIONS;
   return {
     factorLevel: row.levels.length > 0 ? highest(row.levels) : undefined,
     canBeTexted: row.phone !== null && canText(row.phone),
-    hasActivationCode: row.code,
+    hasActivationCode: row.codeHash !== null,
+    ...(gate && { gateWithdrawn: isWithdrawn(gate, row, now) }),
   };
+}
+
+function isWithdrawn({ by, key, keyExpiresAt = 0 }: Gate, row: Row, now: number): boolean {
+  switch (by) {
+    case 'sms':
+      // A gate that version 0.1 stored has no key.
+      return row.phone === null || (key !== undefined && key !== hashToken(row.phone));
+    case 'activation-code':
+      return row.codeHash === null ? now < keyExpiresAt : row.codeHash !== key;
+    case 'home-mfa':
+      return false;
+  }
 }

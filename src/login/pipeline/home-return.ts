@@ -1,9 +1,10 @@
+import { SESSION_LIFETIME } from '../../accounts/lifetimes.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { HomeAnswer, HomeLogin } from '../records/home-login.ts';
 import { highest, meets } from '../records/levels.ts';
 import type { Progress } from '../records/login.ts';
 import type { StepOf } from '../next-step/step.ts';
-import { SESSION_LIFETIME, type Session } from '../records/session.ts';
+import type { Session } from '../records/session.ts';
 
 type Asked = StepOf<'go-home'>['ask'];
 

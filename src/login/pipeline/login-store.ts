@@ -1,17 +1,30 @@
-import { HOUR } from '../../platform/clock.ts';
+import { LOGIN_LIFETIME } from '../../accounts/lifetimes.ts';
 import { sql, UNFLUSHED, type Queries, type Sql } from '../../platform/database.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
+import type { LoginRequest } from '../records/login-request.ts';
 import type { Login, Progress } from '../records/login.ts';
-
-/** Long enough to install an app, or to ring the help desk. */
-const LIFETIME = HOUR;
 
 const COLUMNS = sql`id, browser, request, progress, arrived_at AS "arrivedAt", true AS stored`;
 
-export function findLogin(queries: Queries, id: string, now: number): Promise<Login | undefined> {
-  return queries.first<Login>(sql`
+/** Version 0.1 stored `accountTask` under another key. */
+interface StoredLogin extends Login {
+  request: LoginRequest & { errand?: LoginRequest['accountTask'] };
+}
+
+function upToDate<Row extends StoredLogin>(row: Row | undefined): Row | undefined {
+  const accountTask = row?.request.errand;
+  return accountTask ? { ...row, request: { ...row.request, accountTask } } : row;
+}
+
+export async function findLogin(
+  queries: Queries,
+  id: string,
+  now: number,
+): Promise<Login | undefined> {
+  const row = await queries.first<StoredLogin>(sql`
     SELECT ${COLUMNS} FROM logins WHERE id = ${id} AND expires_at > ${new Date(now)}`);
+  return upToDate(row);
 }
 
 /** Stores what is new in a login, and the one request to home that it now waits on, if any. */
@@ -21,20 +34,27 @@ export async function saveLogin(
   news: Progress,
   homeRequest?: HomeRequest,
 ): Promise<void> {
-  const requestJson = homeRequest && JSON.stringify(homeRequest);
-  const saved = await queries.run(
-    login.stored
-      ? sql`
-        UPDATE logins SET progress = ${progressWith(news)}, trip_id = ${homeRequest?.id}, trip = ${requestJson}
-        WHERE id = ${login.id}`
-      : sql`
-        INSERT INTO logins (id, browser, request, progress, trip_id, trip, arrived_at, expires_at)
-        VALUES (${login.id}, ${login.browser}, ${JSON.stringify(login.request)},
-                ${JSON.stringify(news)}, ${homeRequest?.id}, ${requestJson},
-                ${new Date(login.arrivedAt)}, ${new Date(login.arrivedAt + LIFETIME)})
-        RETURNING ${UNFLUSHED}`,
-  );
+  const saved = await queries.run(saveStatement(login, news, homeRequest));
   if (saved === 0) throw new Problem('login-gone', 'the login was finished by another request');
+}
+
+/** Touches no row if the login is gone. Leave to enrol starts the login's time again. */
+export function saveStatement(login: Login, news: Progress, homeRequest?: HomeRequest): Sql {
+  const requestJson = homeRequest && JSON.stringify(homeRequest);
+  const start = news.gate?.openedAt ?? news.heldProof?.heldSince ?? login.arrivedAt;
+  const expiry = new Date(start + LOGIN_LIFETIME);
+  return login.stored
+    ? sql`
+      UPDATE logins
+      SET progress = ${progressWith(news)}, trip_id = ${homeRequest?.id}, trip = ${requestJson},
+          expires_at = greatest(expires_at, ${expiry})
+      WHERE id = ${login.id}`
+    : sql`
+      INSERT INTO logins (id, browser, request, progress, trip_id, trip, arrived_at, expires_at)
+      VALUES (${login.id}, ${login.browser}, ${JSON.stringify(login.request)},
+              ${JSON.stringify(news)}, ${homeRequest?.id}, ${requestJson},
+              ${new Date(login.arrivedAt)}, ${expiry})
+      RETURNING ${UNFLUSHED}`;
 }
 
 /** Merged in the database, so that two requests lose nothing of each other's. Undefined removes. */
@@ -54,14 +74,15 @@ export function findHomeRequest(
 }
 
 /** A request to home is answered once, and only in the browser that carried it. */
-export function takeHomeRequest(
+export async function takeHomeRequest(
   queries: Queries,
   requestId: string,
   browser: string | undefined,
   now: number,
 ): Promise<(Login & { homeRequest: HomeRequest }) | undefined> {
-  return queries.first(sql`
+  const row = await queries.first<StoredLogin & { homeRequest: HomeRequest }>(sql`
     UPDATE logins SET trip_id = NULL
     WHERE trip_id = ${requestId} AND browser = ${browser} AND expires_at > ${new Date(now)}
     RETURNING ${COLUMNS}, trip AS "homeRequest", ${UNFLUSHED}`);
+  return upToDate(row);
 }

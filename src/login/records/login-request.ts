@@ -48,7 +48,7 @@ export interface LoginRequest {
   proxyCount?: number;
   languages: string[];
   /** What the account page wants beyond a level. */
-  errand?: 'prove-factor' | 'add-factor';
+  accountTask?: 'prove-factor' | 'add-factor';
   /** Where and how to answer. Only the protocol that wrote it can read it. */
   reply: string;
 }

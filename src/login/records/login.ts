@@ -18,6 +18,17 @@ export interface Login {
 export interface Gate {
   openedAt: number;
   by: 'sms' | 'activation-code' | 'home-mfa';
+  /** A hash of the phone number or activation code that opened it. */
+  key?: string;
+  /** An activation code that has run out is swept away, which does not withdraw it. */
+  keyExpiresAt?: number;
+}
+
+/** Leave to enrol a further factor: a proof that was recent when the login needed it. */
+export interface HeldProof {
+  heldSince: number;
+  /** Names the proof among the session's. */
+  provedAt: number;
 }
 
 /** What has happened in a login. Routes add facts here; the next step draws the conclusions. */
@@ -32,6 +43,7 @@ export interface Progress {
   /** The session whose second factor this login waits for. */
   sessionId?: string;
   gate?: Gate;
+  heldProof?: HeldProof;
   /** Just given, and not yet in the session. */
   proof?: Proof;
   /** A new factor is offered, after a recovery code, or was added or declined. */

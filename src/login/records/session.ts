@@ -1,9 +1,5 @@
-import { HOUR } from '../../platform/clock.ts';
 import type { HomeLogin } from './home-login.ts';
 import type { Level } from './levels.ts';
-
-export const SESSION_LIFETIME = 12 * HOUR;
-export const SESSION_IDLE_TIME = HOUR;
 
 /** One of the account's own factors, or a recovery code, proved to Stile. */
 export interface Proof {

@@ -1,10 +1,11 @@
 import type { Response } from 'express';
+import { SESSION_IDLE_TIME } from '../../accounts/lifetimes.ts';
 import { MINUTE } from '../../platform/clock.ts';
 import { tokenCookie } from '../../platform/cookie.ts';
 import { sql, UNFLUSHED } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { hashToken, randomToken } from '../../platform/tokens.ts';
-import { SESSION_IDLE_TIME, type Proof, type Session } from '../records/session.ts';
+import type { Proof, Session } from '../records/session.ts';
 
 /**
  * Sessions, and the cookie that holds their token. Each change is conditional on the token that the

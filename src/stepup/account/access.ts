@@ -57,7 +57,7 @@ export function logIn(
   { pipeline, pages }: AccountParts,
   res: Response,
   returnPath: string,
-  errand: LoginRequest['errand'],
+  accountTask: LoginRequest['accountTask'],
 ): Promise<void> {
   return pipeline.begin(res, {
     service: {
@@ -76,16 +76,16 @@ export function logIn(
     passive: false,
     homeHints: [],
     languages: [],
-    errand,
+    accountTask,
     reply: returnPath,
   });
 }
 
 export function accountReply({ baseUrl, pages }: AccountParts): ServiceSide['reply'] {
   const url = baseUrl + ACCOUNT;
-  return (res, { reply, errand }, outcome) => {
+  return (res, { reply, accountTask }, outcome) => {
     if (outcome.kind === 'answer') redirect(res, baseUrl + reply);
-    else if (errand === 'add-factor' && outcome.refusal === 'cancelled') redirect(res, url);
+    else if (accountTask === 'add-factor' && outcome.refusal === 'cancelled') redirect(res, url);
     else pages.show(res, 'account/account-refused', { url, ...outcome });
   };
 }

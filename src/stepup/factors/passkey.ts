@@ -1,5 +1,5 @@
+import { PASSKEY_PROMPT_LIFETIME } from '../../accounts/lifetimes.ts';
 import { meets, type Level } from '../../login/records/levels.ts';
-import { MINUTE } from '../../platform/clock.ts';
 import type { Log } from '../../platform/log.ts';
 import { messageOf } from '../../platform/problem.ts';
 import type { Fault } from '../fault.ts';
@@ -9,7 +9,6 @@ import { readAuthentication, readRegistration } from './passkey-answers.ts';
 
 /** EdDSA, ES256 and RS256. */
 const ALGORITHMS = [-8, -7, -257];
-const TIMEOUT = 5 * MINUTE;
 
 /** Loaded at first use, which keeps it out of the time to start. */
 const webAuthn = (): Promise<typeof import('@simplewebauthn/server')> =>
@@ -68,7 +67,7 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
         userName: ceremony.userName,
         userDisplayName: ceremony.userName,
         challenge: await ceremony.nonce(),
-        timeout: TIMEOUT,
+        timeout: PASSKEY_PROMPT_LIFETIME,
         excludeCredentials: credentialsOf(ceremony),
         authenticatorSelection: {
           residentKey: 'preferred',
@@ -84,7 +83,7 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
       ).generateAuthenticationOptions({
         rpID,
         challenge: await ceremony.nonce(),
-        timeout: TIMEOUT,
+        timeout: PASSKEY_PROMPT_LIFETIME,
         allowCredentials: credentialsOf(ceremony),
         userVerification: verification(ceremony),
       }),

@@ -1,12 +1,10 @@
 import { randomInt } from 'node:crypto';
 import type { Response } from 'express';
-import { MINUTE } from '../../platform/clock.ts';
+import { SMS_CODE_LIFETIME } from '../../accounts/lifetimes.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Fault } from '../fault.ts';
 import type { StepUpParts } from '../parts.ts';
 import { throttled } from '../throttle.ts';
-
-const LIFETIME = 10 * MINUTE;
 
 /** Whom a code works for, and for what. */
 export interface CodeHolder {
@@ -35,7 +33,7 @@ export async function sendSmsCode(
     WITH replaced AS (DELETE FROM sms_codes WHERE ${heldBy(holder)} AND ${!fault})
     INSERT INTO sms_codes (account_id, browser, purpose, phone, code_hash, expires_at)
     VALUES (${accountId}, ${browser}, ${purpose}, ${phone},
-            ${keys.derive('sms-code', accountId, code)}, ${new Date(clock() + LIFETIME)})`);
+            ${keys.derive('sms-code', accountId, code)}, ${new Date(clock() + SMS_CODE_LIFETIME)})`);
   return fault;
 }
 
