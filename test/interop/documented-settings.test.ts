@@ -34,3 +34,28 @@ test('every setting that the docs give for the two services is one that the peer
     [],
   );
 });
+
+const RECIPES = {
+  mod_auth_mellon: 'peers/templates/apache/peers.conf',
+  'simplesamlphp-home': 'peers/templates/simplesamlphp/home-idp.php',
+  authlib: 'clients/programs/authlib_service.py',
+  'node-saml': 'clients/programs/node-saml-service.ts',
+  'oidc-client-ts': 'clients/programs/oidc-client-ts.js',
+  pysaml2: 'clients/programs/pysaml2_service.py',
+  'pysaml2-home': 'clients/programs/pysaml2_home.py',
+};
+
+for (const [recipe, source] of Object.entries(RECIPES)) {
+  test(`every line of the recipe ${recipe} is one that the peer runs with`, () => {
+    const running = linesOf(readFileSync(new URL(source, import.meta.url), 'utf8'));
+    const patterns = running.map(patternOf);
+    const [, ...atPeer] = codeBlocks(`recipes/${recipe}.md`, 'At Stile');
+    const lines = atPeer.flatMap(linesOf);
+
+    assert.ok(lines.length > 4);
+    assert.deepEqual(
+      lines.filter((line) => !patterns.some((pattern) => pattern.test(line))),
+      [],
+    );
+  });
+}

@@ -1,13 +1,15 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { after, describe, test } from 'node:test';
 import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
 import { startWorld } from '../support/world.ts';
+import { withoutClasses } from './clients/asks-for-mfa.ts';
 import { startPeers } from './peers.ts';
 
 const peers = await startPeers();
 after(peers.stop);
-const { sp, rp, idps } = peers;
+const { sp, rp, mellon, idps } = peers;
 
 const release = ['displayName', 'mail', 'voPersonExternalID', 'voPersonExternalAffiliation'];
 const rpLoggedOut = new URL('/logged-out', rp.plain).href;
@@ -22,6 +24,7 @@ const world = await startWorld({
     })),
     services: [
       { name: 'shibboleth', release, saml: { metadata: sp.metadata } },
+      { name: 'mellon', saml: { metadata: mellon.metadata } },
       {
         name: 'apache',
         release,
@@ -81,11 +84,11 @@ async function returnVisit(address: string, idpName: string, username = 'alena')
   return { browser, page };
 }
 
-function logInAtHome(page, username: string) {
+function logInAtHome(page, username: string, options = {}) {
   const forms = page.dom.querySelectorAll('form');
   const index = forms.findIndex((form) => form.querySelector('[name=password]'));
   assert.ok(index >= 0, `expected home's login form, not ${page}`);
-  return page.submit({ username, password: `${username}-password` }, index);
+  return page.submit({ username, password: `${username}-password` }, index, options);
 }
 
 function shownBy(page) {
@@ -174,7 +177,47 @@ for (const [title, { pages, read }] of Object.entries(SERVICES)) {
   });
 }
 
-describe('both services together', () => {
+describe('mod_auth_mellon', () => {
+  const address = `${mellon.url}/mfa`;
+
+  test('asks for MFA, accepts it, and logs out', async () => {
+    const { browser, page } = await visit(address, 'plain');
+    const { subject, name } = shownBy((await world.enrolApp(page)).page);
+    assert.match(subject, /^[0-9a-f]{32}@stile\.example$/);
+    assert.equal(name, 'Alena Nováková');
+
+    const end = await browser.open(`${mellon.url}/mellon/logout?ReturnTo=${address}`, {
+      manual: true,
+    });
+    assert.equal(end.name, 'organisation', `${end}`);
+  });
+
+  test('turns away an answer without MFA', async () => {
+    const browser = world.browser({ home: { key: `saml:${idps.plain.entityId}` } });
+    const { next } = await browser.open(address, { stopAt: world.baseUrl });
+    const weakened = withoutClasses(next.url, readFileSync(mellon.key));
+    const end = await logInAtHome(await browser.open(weakened), 'alena');
+    assert.deepEqual([end.url, end.status], [`${mellon.url}/mellon/postResponse`, 403]);
+  });
+
+  test('lets nobody in who cancels the step-up', async () => {
+    const { page } = await visit(address, 'plain');
+    const end = await page.cancel();
+    assert.deepEqual([end.url, end.status], [`${mellon.url}/mellon/postResponse`, 401]);
+  });
+});
+
+test('SimpleSAMLphp sends what Stile requests, with the phone number, and no more', async () => {
+  const browser = world.browser({ home: { key: `saml:${idps.plain.entityId}` } });
+  const form = await browser.open(sp.plain);
+  const { next } = await logInAtHome(form, 'alena', { stopAt: '/saml/sp/acs' });
+  const xml = Buffer.from(next.fields.SAMLResponse, 'base64').toString();
+  assert.match(xml, />\+44 7700 900101</);
+  assert.match(xml, />a1001@plain\.example</);
+  assert.doesNotMatch(xml, />employee</, 'eduPersonAffiliation is not requested');
+});
+
+describe('Shibboleth and mod_auth_openidc together', () => {
   async function loggedInAtBoth() {
     const { browser, page } = await visit(sp.mfa, 'plain');
     const atShibboleth = shownBy((await world.enrolApp(page)).page);

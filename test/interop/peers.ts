@@ -7,9 +7,9 @@ import { promisify } from 'node:util';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
 
 const SCRIPT = join(import.meta.dirname, 'peers/peers');
-const PORTS_NEEDED = 6;
+const PORTS_NEEDED = 7;
 
-/** Shibboleth SP, mod_auth_openidc and three SimpleSAMLphp IdPs, as peers/README.md describes. */
+/** Shibboleth SP, mod_auth_openidc, mod_auth_mellon and three SimpleSAMLphp IdPs: see peers/README.md. */
 export async function startPeers(parent = tmpdir()) {
   // Not in the run's scratch directory, which the servers' user cannot enter.
   const directory = mkdtempSync(join(parent, 'stile-peers-'));

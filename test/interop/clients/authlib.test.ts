@@ -1,0 +1,44 @@
+import assert from 'node:assert/strict';
+import { after, describe, test } from 'node:test';
+import { MFA } from '../../../src/login/records/levels.ts';
+import { startWorld } from '../../support/world.ts';
+import { asksForMfa, newcomer, shownBy } from './asks-for-mfa.ts';
+import { startProgram } from './program.ts';
+import { configOfRecipe } from './recipe.ts';
+
+const SECRET = 'a-secret-of-letters-and-hyphens';
+
+const world = await startWorld({ homes: { oidc: null }, services: { saml: null, oidc: null } });
+after(() => world.close());
+
+async function startAuthlib({ secret = SECRET, scope = undefined, apis = [] } = {}) {
+  const env = { STILE: world.baseUrl, CLIENT_SECRET: secret, SCOPE: scope };
+  const authlib = await startProgram('authlib_service.py', env);
+  const { services } = configOfRecipe('authlib', authlib.url, secret);
+  services[0].oidc.apis = apis.map(({ name }) => name);
+  await world.restart({ services, apis });
+  return authlib;
+}
+
+/** Logs in with MFA at an Authlib of its own. `open` reads a further page of it. */
+async function logInWith(t, settings = {}) {
+  const { url, stop } = await startAuthlib(settings);
+  t.after(stop);
+  const browser = await newcomer(world);
+  const login = shownBy((await world.enrolApp(await browser.open(`${url}/login`))).page);
+  assert.equal(login.authnClass, MFA);
+  return { login, open: async (path: string) => shownBy(await browser.open(url + path)) };
+}
+
+const usual = await startAuthlib();
+after(usual.stop);
+
+describe('Authlib', () => {
+  asksForMfa(world, `${usual.url}/login`, /access_denied/);
+
+  test('reads userinfo, before and after a refresh', async (t) => {
+    const { login, open } = await logInWith(t, { scope: 'openid email offline_access' });
+    assert.equal((await open('/userinfo')).sub, login.subject);
+    assert.equal((await open('/refresh')).sub, login.subject);
+  });
+});

@@ -1,0 +1,27 @@
+import { after, describe } from 'node:test';
+import { startWorld } from '../../support/world.ts';
+import { asksForMfa } from './asks-for-mfa.ts';
+import { startProgram } from './program.ts';
+import { configOfRecipe } from './recipe.ts';
+
+const world = await startWorld({ homes: { oidc: null }, services: { saml: null, oidc: null } });
+after(() => world.close());
+const [pysaml2, nodeSaml] = await Promise.all([
+  startProgram('pysaml2_service.py', { STILE: world.baseUrl }),
+  startProgram('node-saml-service.ts', { STILE: world.baseUrl }),
+]);
+after(() => Promise.all([pysaml2.stop(), nodeSaml.stop()]));
+await world.restart({
+  services: [
+    ...configOfRecipe('pysaml2', pysaml2.url).services,
+    ...configOfRecipe('node-saml', nodeSaml.url).services,
+  ],
+});
+
+describe('pysaml2', () => {
+  asksForMfa(world, `${pysaml2.url}/login`, /StatusAuthnFailed/);
+});
+
+describe('node-saml', () => {
+  asksForMfa(world, `${nodeSaml.url}/login`, /status:AuthnFailed/);
+});
