@@ -21,4 +21,22 @@ export default defineConfig(
       '@typescript-eslint/switch-exhaustiveness-check': 'error',
     },
   },
+  {
+    // The stand-ins keep them, as a second opinion on what Stile writes.
+    files: ['src/**/*.ts'],
+    ignores: ['src/demo/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: 'xmldom|^xml-crypto|xml-encryption$',
+              message: 'XML is read by platform/xml alone.',
+            },
+          ],
+        },
+      ],
+    },
+  },
 );

@@ -3,11 +3,17 @@ import { createHash, randomUUID, X509Certificate } from 'node:crypto';
 import { deflateRawSync } from 'node:zlib';
 import { createLocalJWKSet, jwtVerify } from 'jose';
 import { entityDescriptor, fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
-import { all, attributeOf, textOf } from '../../src/demo/parties/xml.ts';
 import { PPT } from '../../src/login/records/levels.ts';
 import { message } from '../../src/saml/xml/message.ts';
 import { BINDING, NAMESPACES } from '../../src/saml/xml/names.ts';
-import { parse, requiredChild } from '../../src/saml/xml/read.ts';
+import {
+  attribute,
+  descendants,
+  is,
+  parse,
+  requiredChild,
+  textOf,
+} from '../../src/saml/xml/read.ts';
 import { verified } from '../../src/saml/xml/verify.ts';
 import { tag, write } from '../../src/saml/xml/write.ts';
 import { send } from '../measure/send.ts';
@@ -38,11 +44,14 @@ export async function samlService(metadataUrl: string) {
     const sent = parse(Buffer.from(base64, 'base64').toString());
     const response = verified(sent, { signingCertificates });
     const assertion = verified(requiredChild(response, 'saml:Assertion'), { signingCertificates });
-    assert.equal(attributeOf(response, 'InResponseTo'), id);
-    assert.equal(textOf(assertion, 'Audience'), SERVICE);
-    assert.equal(textOf(assertion, 'AuthnContextClassRef'), authnClass);
-    const values = all(assertion, 'AttributeValue').map(({ textContent }) => textContent);
-    assert.ok(values.includes(`${username}@${SCOPE}`));
+    const texts = (name) =>
+      descendants(assertion)
+        .filter((one) => is(one, name))
+        .map(textOf);
+    assert.equal(attribute(response, 'InResponseTo'), id);
+    assert.deepEqual(texts('saml:Audience'), [SERVICE]);
+    assert.deepEqual(texts('saml:AuthnContextClassRef'), [authnClass]);
+    assert.ok(texts('saml:AttributeValue').includes(`${username}@${SCOPE}`));
   }
 
   return function ask(username: string, wanted = undefined) {

@@ -26,10 +26,15 @@ export const encrypt = flag
   .default(true)
   .describe('Encrypt assertions, if its metadata has a key for that.');
 
+export const cipher = z
+  .enum(['aes256-gcm', 'aes128-gcm', 'aes256-cbc', 'aes128-cbc'])
+  .optional()
+  .describe('Encrypt with this, whatever its metadata declares.');
+
 export const service = z.strictObject({
   name: name.describe('Used in commands and logs.'),
   ...servicePolicy,
-  saml: z.strictObject({ ...metadataSource, encrypt }).optional(),
+  saml: z.strictObject({ ...metadataSource, encrypt, cipher }).optional(),
   oidc: z
     .strictObject({
       clientId: text.describe('Its client ID.'),

@@ -13,6 +13,7 @@ import {
   is,
   textOf,
   wholeNumber,
+  type Element,
 } from '../xml/read.ts';
 import { chooseFormat } from './name-id.ts';
 import { consumerOf, type ReturnAddress } from './return-address.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { CLOCK_SKEW, MINUTE } from '../../platform/clock.ts';
 import { BadMessage } from '../xml/bad-message.ts';
-import { children, requiredChild, requiredTime, textOf, time } from '../xml/read.ts';
+import { children, requiredChild, requiredTime, textOf, time, type Element } from '../xml/read.ts';
 import type { ServiceRequest } from './sender.ts';
 
 const LIFETIME = 5 * MINUTE;

@@ -3,23 +3,21 @@ import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { Answer } from '../../login/records/outcome.ts';
 import type { Subjects } from '../../login/release/subjects.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { Problem } from '../../platform/problem.ts';
-import type { SamlEntities, SamlService } from '../metadata/entities.ts';
-import { publicKeyOf } from '../xml/algorithms.ts';
-import { encrypted } from '../xml/encryption.ts';
+import type { SamlEntities } from '../metadata/entities.ts';
 import { message, statusTag, type Status } from '../xml/message.ts';
 import { sendMessage } from '../xml/send.ts';
 import { signed } from '../xml/sign.ts';
-import type { Content, Written } from '../xml/write.ts';
+import type { Content } from '../xml/write.ts';
 import type { IdpAddresses } from './addresses.ts';
 import { assertionOf } from './assertion.ts';
+import { encryptedIfWanted } from './encryption.ts';
 import { nameIdValue } from './name-id.ts';
 import { readReturnAddress, type ReturnAddress } from './return-address.ts';
 import { knownService } from './sender.ts';
 
 /** Sends a service the signed Response that ends its login. */
 export interface Responder {
-  answer(res: Response, request: LoginRequest, answer: Answer): Promise<void>;
+  answer(res: Response, request: LoginRequest, answer: Answer): void;
   refuse(res: Response, request: LoginRequest, status: Status): void;
 }
 
@@ -51,38 +49,18 @@ export function createResponder(
   }
 
   return {
-    async answer(res, { service, reply, subject }, answer) {
+    answer(res, { service, reply, subject }, answer) {
       const recipient = knownService(entities, service.id);
       const address = readReturnAddress(reply, recipient);
       const format = address.nameIdFormat;
       // A request that named its subject must get that very name back.
       const nameId = { format, value: subject ?? nameIdValue(format, answer, service, subjects) };
       const assertion = assertionOf(answer, { issuer, now: clock(), service, address, nameId });
-      const sealed = await encryptedIfWanted(
-        signed(assertion, keys.active('saml-signing')),
-        recipient,
-      );
+      const sealed = encryptedIfWanted(signed(assertion, keys.active('saml-signing')), recipient);
       respond(res, address, { code: 'Success' }, sealed);
     },
     refuse(res, { service, reply }, status) {
       respond(res, readReturnAddress(reply, knownService(entities, service.id)), status);
     },
   };
-}
-
-async function encryptedIfWanted(
-  assertion: Written,
-  { service, encryptionCertificates }: SamlService,
-): Promise<Content> {
-  if (encryptionCertificates.length === 0) return assertion;
-  const certificate = encryptionCertificates.find(
-    (one) => publicKeyOf(one)?.asymmetricKeyType === 'rsa',
-  );
-  if (!certificate) {
-    throw new Problem(
-      'unknown-service',
-      `${service.name} has no RSA key to encrypt to: give it one, or set encrypt to false`,
-    );
-  }
-  return encrypted(assertion, certificate);
 }

@@ -3,7 +3,7 @@ import type { SamlEntities, SamlService } from '../metadata/entities.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import { checkDestination, checkHeader } from '../xml/message.ts';
 import type { Name } from '../xml/names.ts';
-import { childText } from '../xml/read.ts';
+import { childText, type Element } from '../xml/read.ts';
 import type { Received } from '../xml/receive.ts';
 
 const XS_ID = /^[A-Za-z_][\w.-]{0,255}$/;
@@ -39,8 +39,18 @@ export function fromService(
   if (!XS_ID.test(id)) throw new BadMessage(`the ID ${quoted(id)} is not an xs:ID`);
   const sender = knownService(entities, childText(received.unverified, 'saml:Issuer'));
   const promised = sender.signsRequests && expected.name === 'samlp:AuthnRequest';
-  const proven = promised || (received.isSigned && sender.signingCertificates.length > 0);
+  const proven = promised || canBeChecked(received, sender);
   const element = proven ? received.verify(sender) : received.unverified;
   checkDestination(element, expected.destination);
   return { sender, id, element, relayState: received.relayState, proven };
+}
+
+/**
+ * Where no signature is needed, one that could not count is as good as none: the request would
+ * pass without it. node-saml and pysaml2 sign with SHA-1 unless they are told otherwise.
+ */
+function canBeChecked({ isSigned, isSignedWithSha1 }: Received, sender: SamlService): boolean {
+  return (
+    isSigned && sender.signingCertificates.length > 0 && (sender.allowSha1 || !isSignedWithSha1)
+  );
 }

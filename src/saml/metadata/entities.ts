@@ -1,5 +1,6 @@
 import type { HomeOrganisation } from '../../login/records/home-organisation.ts';
 import type { Service } from '../../login/records/login-request.ts';
+import type { Cipher, EncryptionMethod } from '../xml/encryption/methods.ts';
 
 export interface Endpoint {
   binding: 'redirect' | 'post';
@@ -26,6 +27,10 @@ export interface SamlService {
   signingCertificates: string[];
   /** Empty if the operator has turned encryption off. */
   encryptionCertificates: string[];
+  /** What each of those declares, in their order. A copy stored by release 0.1.0 has none. */
+  encryptionMethods?: EncryptionMethod[][];
+  /** The operator's choice, over what is declared. */
+  cipher?: Cipher;
   signsRequests: boolean;
   nameIdFormats: string[];
   allowSha1: boolean;

@@ -15,6 +15,7 @@ import {
   textOf,
   time,
   wholeNumber,
+  type Element,
 } from '../xml/read.ts';
 import type { SpAddresses } from './addresses.ts';
 

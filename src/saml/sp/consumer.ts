@@ -10,7 +10,7 @@ import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities, SamlHome } from '../metadata/entities.ts';
 import { BadMessage, refuseAs } from '../xml/bad-message.ts';
 import { checkDestination, checkHeader, statusOf } from '../xml/message.ts';
-import { attribute, child } from '../xml/read.ts';
+import { attribute, child, type Element } from '../xml/read.ts';
 import { readSamlForm, receiveByPost, type Received } from '../xml/receive.ts';
 import type { SpAddresses } from './addresses.ts';
 import { checkAssertion, checkIssuer } from './assertion-checks.ts';

@@ -1,8 +1,8 @@
 import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Signer } from '../xml/algorithms.ts';
 import { BadMessage } from '../xml/bad-message.ts';
-import { decrypted } from '../xml/encryption.ts';
-import { descendants, is } from '../xml/read.ts';
+import { decrypted } from '../xml/encryption/decrypt.ts';
+import { is, type Element } from '../xml/read.ts';
 import type { Received } from '../xml/receive.ts';
 import { verified } from '../xml/verify.ts';
 
@@ -17,10 +17,13 @@ export function signedAssertion(received: Received, home: Signer, keys: readonly
   return received.isSigned ? assertion : verified(assertion, home);
 }
 
-function assertionsWithin(element: Element): Element[] {
-  return descendants(element).filter(
-    (inner) => is(inner, 'saml:Assertion') || is(inner, 'saml:EncryptedAssertion'),
-  );
+/** An assertion's own Advice may hold others. Its signature covers them, and they are not read. */
+function assertionsWithin(element: Element, found: Element[] = []): Element[] {
+  for (const inner of element.children) {
+    if (is(inner, 'saml:Assertion') || is(inner, 'saml:EncryptedAssertion')) found.push(inner);
+    if (!is(inner, 'saml:Advice') || !is(element, 'saml:Assertion')) assertionsWithin(inner, found);
+  }
+  return found;
 }
 
 /** Counts them at any depth, as every form of signature wrapping hides a second one somewhere. */

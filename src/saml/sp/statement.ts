@@ -10,6 +10,7 @@ import {
   requiredChild,
   requiredTime,
   textOf,
+  type Element,
 } from '../xml/read.ts';
 
 /** What `identifyBy` calls the subject's NameID, for homes that send nothing else. */

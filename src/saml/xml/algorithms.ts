@@ -2,18 +2,65 @@ import {
   constants,
   verify,
   X509Certificate,
+  type DSAEncoding,
   type KeyObject,
   type SigningOptions,
 } from 'node:crypto';
 import { BadMessage, quoted } from './bad-message.ts';
+import { NAMESPACES } from './names.ts';
 
-const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
+const { ds: DSIG, xenc: XENC } = NAMESPACES;
 const MORE = 'http://www.w3.org/2001/04/xmldsig-more#';
-const XENC = 'http://www.w3.org/2001/04/xmlenc#';
 
 export const RSA_SHA256 = `${MORE}rsa-sha256`;
 export const SHA256 = `${XENC}sha256`;
 export const ENVELOPED = `${DSIG}enveloped-signature`;
+export const EXCLUSIVE = NAMESPACES.ec;
+
+/** For signatures and for OAEP. SHA-384 has a name in each of the two standards. */
+export const DIGESTS = new Map<string | undefined, string>([
+  [`${DSIG}sha1`, 'sha1'],
+  [SHA256, 'sha256'],
+  [`${MORE}sha384`, 'sha384'],
+  [`${XENC}sha384`, 'sha384'],
+  [`${XENC}sha512`, 'sha512'],
+]);
+
+interface SignatureMethod extends SigningOptions {
+  keyType: 'rsa' | 'ec';
+  hash: string;
+}
+
+export const SIGNATURE_METHODS = new Map<string | undefined, SignatureMethod>([
+  [`${DSIG}rsa-sha1`, { keyType: 'rsa', hash: 'sha1' }],
+  [RSA_SHA256, { keyType: 'rsa', hash: 'sha256' }],
+  [`${MORE}rsa-sha384`, { keyType: 'rsa', hash: 'sha384' }],
+  [`${MORE}rsa-sha512`, { keyType: 'rsa', hash: 'sha512' }],
+  [
+    'http://www.w3.org/2007/05/xmldsig-more#sha256-rsa-MGF1',
+    { keyType: 'rsa', hash: 'sha256', padding: constants.RSA_PKCS1_PSS_PADDING },
+  ],
+  [`${MORE}ecdsa-sha1`, { keyType: 'ec', hash: 'sha1' }],
+  [`${MORE}ecdsa-sha256`, { keyType: 'ec', hash: 'sha256' }],
+  [`${MORE}ecdsa-sha384`, { keyType: 'ec', hash: 'sha384' }],
+  [`${MORE}ecdsa-sha512`, { keyType: 'ec', hash: 'sha512' }],
+]);
+
+/** `where` is the element or parameter that names the algorithm. */
+export function meaningOf<Meaning>(
+  known: Map<string | undefined, Meaning>,
+  algorithm: string | undefined,
+  where: string,
+): Meaning {
+  const meaning = known.get(algorithm);
+  if (meaning !== undefined) return meaning;
+  const kind = where === 'Transform' ? 'transform' : 'algorithm';
+  throw new BadMessage(`unsupported ${where}: the unknown ${kind} ${quoted(algorithm)}`);
+}
+
+export function isSha1(algorithm: string | undefined): boolean {
+  return (SIGNATURE_METHODS.get(algorithm)?.hash ?? DIGESTS.get(algorithm)) === 'sha1';
+}
 
 /** The keys in a party's metadata, and what the operator lets it sign with. */
 export interface Signer {
@@ -21,76 +68,45 @@ export interface Signer {
   allowSha1: boolean;
 }
 
-interface Scheme {
-  keyType: string;
-  encodings: SigningOptions[];
+/** Whose signature counts. A key that a document brings along is never looked at. */
+export interface TrustedKeys {
+  keys: KeyObject[];
+  /** Ends the cause "the signature was not made by a key in". */
+  source: string;
+  allowSha1: boolean;
 }
 
-const RSA: Scheme = { keyType: 'rsa', encodings: [{}] };
-const PSS: Scheme = { keyType: 'rsa', encodings: [{ padding: constants.RSA_PKCS1_PSS_PADDING }] };
-// The Redirect binding does not say how an ECDSA signature is encoded, and both ways are in use.
-const ECDSA: Scheme = {
-  keyType: 'ec',
-  encodings: [{ dsaEncoding: 'ieee-p1363' }, { dsaEncoding: 'der' }],
-};
+export function keysOf({ signingCertificates, allowSha1 }: Signer): TrustedKeys {
+  const keys = signingCertificates.flatMap((certificate) => publicKeyOf(certificate) ?? []);
+  return { keys, source: "its sender's metadata", allowSha1 };
+}
 
-const SIGNATURE_METHODS = new Map<string | undefined, Scheme & { hash: string }>([
-  [`${DSIG}rsa-sha1`, { ...RSA, hash: 'sha1' }],
-  [RSA_SHA256, { ...RSA, hash: 'sha256' }],
-  [`${MORE}rsa-sha384`, { ...RSA, hash: 'sha384' }],
-  [`${MORE}rsa-sha512`, { ...RSA, hash: 'sha512' }],
-  ['http://www.w3.org/2007/05/xmldsig-more#sha256-rsa-MGF1', { ...PSS, hash: 'sha256' }],
-  [`${MORE}ecdsa-sha1`, { ...ECDSA, hash: 'sha1' }],
-  [`${MORE}ecdsa-sha256`, { ...ECDSA, hash: 'sha256' }],
-  [`${MORE}ecdsa-sha384`, { ...ECDSA, hash: 'sha384' }],
-  [`${MORE}ecdsa-sha512`, { ...ECDSA, hash: 'sha512' }],
-]);
-
-const DIGEST_METHODS = new Map<string | undefined, { hash: string }>([
-  [`${DSIG}sha1`, { hash: 'sha1' }],
-  [SHA256, { hash: 'sha256' }],
-  [`${MORE}sha384`, { hash: 'sha384' }],
-  [`${XENC}sha512`, { hash: 'sha512' }],
-]);
-
-function allowed<Method extends { hash: string }>(
-  methods: Map<string | undefined, Method>,
-  algorithm: string | undefined,
-  signer: Signer,
-): Method {
-  const method = methods.get(algorithm);
-  if (!method)
-    throw new BadMessage(`the signature uses the unknown algorithm ${quoted(algorithm)}`);
-  if (method.hash === 'sha1' && !signer.allowSha1) {
-    throw new BadMessage('the signature uses SHA-1, and allowSha1 is not set for its sender');
+export function checkHashAllowed(hash: string, { allowSha1 }: TrustedKeys): void {
+  if (hash === 'sha1' && !allowSha1) {
+    throw new BadMessage('the signature uses SHA-1, and allowSha1 is not set for its signer');
   }
-  return method;
 }
 
-export function digestHash(algorithm: string | undefined, signer: Signer): string {
-  return allowed(DIGEST_METHODS, algorithm, signer).hash;
-}
-
-/** A key that a message brings along is never looked at. */
+/** Returns the key that made the signature. */
 export function checkSignatureValue(
-  signed: { text: string; algorithm: string | undefined; base64: string },
-  signer: Signer,
-): void {
-  const { hash, keyType, encodings } = allowed(SIGNATURE_METHODS, signed.algorithm, signer);
-  const bytes = Buffer.from(signed.text);
-  const signature = Buffer.from(signed.base64, 'base64');
-  const madeWith = (key: KeyObject | undefined): boolean =>
-    key?.asymmetricKeyType === keyType &&
-    encodings.some((encoding) => {
-      try {
-        return verify(hash, bytes, { key, ...encoding }, signature);
-      } catch {
-        return false;
-      }
-    });
-  if (!signer.signingCertificates.some((certificate) => madeWith(publicKeyOf(certificate)))) {
-    throw new BadMessage("the signature was not made by a key in its sender's metadata");
-  }
+  { bytes, method, value }: { bytes: Buffer; method: SignatureMethod; value: Buffer },
+  trusted: TrustedKeys,
+  ecdsaEncodings: DSAEncoding[] = ['ieee-p1363'],
+): KeyObject {
+  const { hash, keyType, padding } = method;
+  checkHashAllowed(hash, trusted);
+  const madeWith = (key: KeyObject, dsaEncoding: DSAEncoding): boolean => {
+    try {
+      return verify(hash, bytes, { key, padding, dsaEncoding }, value);
+    } catch {
+      return false;
+    }
+  };
+  const key = trusted.keys
+    .filter(({ asymmetricKeyType }) => asymmetricKeyType === keyType)
+    .find((one) => ecdsaEncodings.some((encoding) => madeWith(one, encoding)));
+  if (!key) throw new BadMessage(`the signature was not made by a key in ${trusted.source}`);
+  return key;
 }
 
 const KEYS_KEPT = 2000;

@@ -1,7 +1,7 @@
 import { randomToken } from '../../platform/tokens.ts';
 import { BadMessage, quoted } from './bad-message.ts';
 import { splitName, STATUS_PREFIX, type Name } from './names.ts';
-import { attribute, child, childText, is, requiredChild } from './read.ts';
+import { attribute, child, childText, is, requiredChild, type Element } from './read.ts';
 import { tag, type Content, type Tag, type XmlAttributes } from './write.ts';
 
 /** What every SAML message and assertion begins with. */

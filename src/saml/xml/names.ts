@@ -7,10 +7,12 @@ export const NAMESPACES = {
   md: `${SAML}:metadata`,
   mdui: 'urn:oasis:names:tc:SAML:metadata:ui',
   mdattr: 'urn:oasis:names:tc:SAML:metadata:attribute',
+  mdrpi: 'urn:oasis:names:tc:SAML:metadata:rpi',
   shibmd: 'urn:mace:shibboleth:metadata:1.0',
   ds: 'http://www.w3.org/2000/09/xmldsig#',
   ec: 'http://www.w3.org/2001/10/xml-exc-c14n#',
   xenc: 'http://www.w3.org/2001/04/xmlenc#',
+  xenc11: 'http://www.w3.org/2009/xmlenc11#',
 } as const;
 
 export type Name = `${keyof typeof NAMESPACES}:${string}`;

@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import type { Key, KeyRing } from '../../platform/keys/key-ring.ts';
-import { exclusiveForm } from './canonical.ts';
-import { ENCRYPTION_METHODS } from './encryption.ts';
+import { ENCRYPTION_METHODS } from './encryption/methods.ts';
+import { NAMESPACES } from './names.ts';
 import {
   contactPersons,
   entityAttributes,
@@ -9,8 +9,8 @@ import {
   uiInfo,
   type Publisher,
 } from './publisher.ts';
-import { allChildren, attribute, children, parse } from './read.ts';
-import { tag, write, type Tag } from './write.ts';
+import { attribute, parse, type Element } from './read.ts';
+import { tag, write, type Tag, type XmlAttributes } from './write.ts';
 
 /** The order that the schema wants, which is none of samlify's own. */
 export const ROLE_ORDER = [
@@ -36,25 +36,37 @@ export function completed(
   { ofEntity, errorUrl, roleExtension, endOfRole }: Additions,
 ): string {
   const entity = parse(samlifyMetadata.getMetadata());
-  for (const role of allChildren(entity)) {
-    if (errorUrl) role.setAttribute('errorURL', errorUrl);
-    insert(role, tag('md:Extensions', {}, roleExtension, uiInfo(publisher)), role.firstChild);
-    for (const key of children(role, 'md:KeyDescriptor')) {
-      const methods = attribute(key, 'use') === 'encryption' ? ENCRYPTION_METHODS : [];
-      for (const Algorithm of methods) insert(key, tag('md:EncryptionMethod', { Algorithm }));
-    }
-    if (endOfRole) insert(role, endOfRole);
-  }
+  const roles = entity.children.map((role) => {
+    const { name, attributes, content } = asTag(role);
+    const extensions = tag('md:Extensions', {}, roleExtension, uiInfo(publisher));
+    return tag(name, { ...attributes, errorURL: errorUrl }, extensions, ...content, endOfRole);
+  });
   const attributes = entityAttributes(publisher, ofEntity);
-  if (attributes) insert(entity, tag('md:Extensions', {}, attributes), entity.firstChild);
-  for (const part of [...organisation(publisher), ...contactPersons(publisher)]) {
-    insert(entity, part);
-  }
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${exclusiveForm(entity)}\n`;
+  const descriptor = tag(
+    'md:EntityDescriptor',
+    attributesOf(entity),
+    attributes && tag('md:Extensions', {}, attributes),
+    ...roles,
+    ...organisation(publisher),
+    ...contactPersons(publisher),
+  );
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${write(descriptor)}\n`;
 }
 
-function insert(parent: Element, addition: Tag, before: Node | null = null): void {
-  parent.insertBefore(parent.ownerDocument.importNode(parse(write(addition)), true), before);
+/** What samlify wrote, with the methods that Stile reads added to each encryption key. */
+function asTag(element: Element): Tag {
+  const prefix = element.namespaceURI === NAMESPACES.ds ? 'ds' : 'md';
+  const methods = attribute(element, 'use') === 'encryption' ? ENCRYPTION_METHODS : [];
+  return tag(
+    `${prefix}:${element.localName}`,
+    attributesOf(element),
+    ...element.content.map((part) => (typeof part === 'string' ? part : asTag(part))),
+    ...methods.map((Algorithm) => tag('md:EncryptionMethod', { Algorithm })),
+  );
+}
+
+function attributesOf({ attributes }: Element): XmlAttributes {
+  return Object.fromEntries(attributes.map(({ localName, value }) => [localName, value]));
 }
 
 export interface Certificates {

@@ -1,33 +1,26 @@
-import { DOMParser } from '@xmldom/xmldom';
-import { messageOf } from '../../platform/problem.ts';
+import { BadXml, MalformedXml } from '../../platform/xml/bad-xml.ts';
+import type { Element } from '../../platform/xml/element.ts';
+import { MESSAGE_LIMITS } from '../../platform/xml/limits.ts';
+import { parseXml } from '../../platform/xml/parse.ts';
 import { BadMessage, quoted } from './bad-message.ts';
 import { splitName, type Name } from './names.ts';
-import { screen } from './screen.ts';
 
-const ELEMENT_NODE = 1;
+export type { Element };
 
-const STRICT = {
-  errorHandler(_level: string, complaint: unknown): never {
-    throw new Error(String(complaint));
-  },
-  // Left alone, the parser follows XML 1.1, and so changes U+0085 and U+2028 in signed values.
-  normalizeLineEndings: (xml: string): string => xml.replace(/\r\n?/g, '\n'),
-};
-
-export function parse(xml: string): Element {
-  screen(xml);
+/** Bytes must be UTF-8. */
+export function parse(xml: Buffer | string): Element {
   try {
-    // Unknown, as the parser's types clash with those of the newer one inside samlify.
-    const root: unknown = new DOMParser(STRICT).parseFromString(xml, 'text/xml').documentElement;
-    if (!isElement(root)) throw new Error('it has no root');
-    return root;
+    return parseXml(typeof xml === 'string' ? Buffer.from(xml) : xml, MESSAGE_LIMITS);
   } catch (error) {
-    throw new BadMessage(`the XML is not well formed: ${quoted(messageOf(error))}`);
+    if (error instanceof MalformedXml) {
+      throw new BadMessage(`the XML is not well formed: ${quoted(error.fault)}`);
+    }
+    throw error instanceof BadXml ? new BadMessage(error.message) : error;
   }
 }
 
-export function is(node: Node, name: Name): boolean {
-  return isElement(node) && isNamed(name)(node);
+export function is(element: Element, name: Name): boolean {
+  return isNamed(name)(element);
 }
 
 function isNamed(name: Name): (element: Element) => boolean {
@@ -35,24 +28,23 @@ function isNamed(name: Name): (element: Element) => boolean {
   return (element) => element.localName === localName && element.namespaceURI === namespace;
 }
 
-export function isElement(node: unknown): node is Element {
-  return node instanceof Object && 'nodeType' in node && node.nodeType === ELEMENT_NODE;
-}
-
 export function allChildren(parent: Element | undefined): Element[] {
-  const found: Element[] = [];
-  for (let node = parent?.firstChild; node; node = node.nextSibling) {
-    if (isElement(node)) found.push(node);
-  }
-  return found;
+  return [...(parent?.children ?? [])];
 }
 
 export function children(parent: Element | undefined, name: Name): Element[] {
-  return allChildren(parent).filter(isNamed(name));
+  return parent?.children.filter(isNamed(name)) ?? [];
 }
 
-export function descendants(parent: Element): Element[] {
-  return allChildren(parent).flatMap((node) => [node, ...descendants(node)]);
+/** In the order of the document. */
+export function descendants(parent: Element | undefined): Element[] {
+  const found: Element[] = [];
+  const visit = (element: Element): void => {
+    found.push(element);
+    element.children.forEach(visit);
+  };
+  parent?.children.forEach(visit);
+  return found;
 }
 
 /** Refuses a second one, so that no two readers can pick differently. */
@@ -70,7 +62,12 @@ export function requiredChild(parent: Element, name: Name): Element {
 
 /** All of the text, also that which follows a comment, without the space around it. */
 export function textOf(element: Element): string {
-  return element.textContent.trim();
+  return trimmed(element.textContent);
+}
+
+/** Of XML's own white space only: `trim` would also make one name of two that differ by U+00A0. */
+function trimmed(text: string): string {
+  return text.replace(/^[ \t\r\n]+|(?<![ \t\r\n])[ \t\r\n]+$/g, '');
 }
 
 export function childText(parent: Element | undefined, name: Name): string | undefined {
@@ -80,7 +77,7 @@ export function childText(parent: Element | undefined, name: Name): string | und
 
 /** An empty attribute is no attribute. */
 export function attribute(element: Element | undefined, name: string): string | undefined {
-  const value = element?.getAttribute(name)?.trim();
+  const value = trimmed(element?.getAttribute(name) ?? '');
   return value === '' ? undefined : value;
 }
 

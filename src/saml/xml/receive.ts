@@ -4,12 +4,20 @@ import { inflateRawSync } from 'node:zlib';
 import express, { type Request, type RequestHandler } from 'express';
 import { field } from '../../platform/forms.ts';
 import { messageOf, Problem } from '../../platform/problem.ts';
-import { checkSignatureValue, type Signer } from './algorithms.ts';
+import {
+  checkSignatureValue,
+  isSha1,
+  keysOf,
+  meaningOf,
+  SIGNATURE_METHODS,
+  type Signer,
+} from './algorithms.ts';
 import { BadMessage } from './bad-message.ts';
-import { parse } from './read.ts';
-import { hasSignature, verified } from './verify.ts';
+import { parse, type Element } from './read.ts';
+import { hasSignature, signatureUsesSha1, verified } from './verify.ts';
 
 const KB = 1024;
+const WHITE_SPACE = [...Buffer.from(' \t\r\n')];
 
 /** In KB of XML, and of the form that carries it, which base64 and percent signs make longer. */
 const LIMITS = {
@@ -24,7 +32,8 @@ export interface Received {
   unverified: Element;
   relayState: string | undefined;
   isSigned: boolean;
-  /** Throws unless it is signed by this signer. Call it once. */
+  isSignedWithSha1: boolean;
+  /** Throws unless it is signed by this signer. */
   verify(signer: Signer): Element;
 }
 
@@ -51,6 +60,7 @@ export function receiveByPost(req: Request, parameter: Parameter): Received {
     unverified,
     relayState: field(req.body, 'RelayState'),
     isSigned: hasSignature(unverified),
+    isSignedWithSha1: signatureUsesSha1(unverified),
     verify: (signer) => verified(unverified, signer),
   };
 }
@@ -75,12 +85,16 @@ export function receiveByRedirect(req: Request): Received {
     unverified,
     relayState: valueOf('RelayState', ' '),
     isSigned: base64 !== '',
+    isSignedWithSha1: isSha1(valueOf('SigAlg')),
     verify(signer) {
       if (!base64) throw new BadMessage(`the ${unverified.localName} is not signed`);
       const text = ['SAMLRequest', 'RelayState', 'SigAlg']
         .flatMap((name) => rawPair(name) ?? [])
         .join('&');
-      checkSignatureValue({ text, algorithm: valueOf('SigAlg'), base64 }, signer);
+      const method = meaningOf(SIGNATURE_METHODS, valueOf('SigAlg'), 'SigAlg');
+      const signed = { bytes: Buffer.from(text), method, value: Buffer.from(base64, 'base64') };
+      // The binding does not say how an ECDSA signature is encoded, and both ways are in use.
+      checkSignatureValue(signed, keysOf(signer), ['ieee-p1363', 'der']);
       return unverified;
     },
   };
@@ -104,7 +118,15 @@ function inflated(bytes: Buffer, parameter: Parameter): Buffer {
 function parseBytes(bytes: Buffer, parameter: Parameter): Element {
   if (bytes.length > LIMITS[parameter].xml * KB) throw tooLarge(parameter);
   if (!isUtf8(bytes)) throw new BadMessage(`the ${parameter} is not UTF-8`);
-  return parse(bytes.toString().trim());
+  // A template often leaves an empty line before the XML declaration, where none may be.
+  return parse(
+    bytes.subarray(
+      Math.max(
+        0,
+        bytes.findIndex((byte) => !WHITE_SPACE.includes(byte)),
+      ),
+    ),
+  );
 }
 
 function tooLarge(parameter: Parameter): Problem {

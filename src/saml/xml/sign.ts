@@ -1,7 +1,6 @@
 import { createHash, sign } from 'node:crypto';
 import type { Key } from '../../platform/keys/key-ring.ts';
-import { ENVELOPED, RSA_SHA256, SHA256 } from './algorithms.ts';
-import { EXCLUSIVE } from './canonical.ts';
+import { ENVELOPED, EXCLUSIVE, RSA_SHA256, SHA256 } from './algorithms.ts';
 import { tag, write, type Tag, type Written } from './write.ts';
 
 const END_OF_ISSUER = '</saml:Issuer>';

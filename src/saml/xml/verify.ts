@@ -1,62 +1,81 @@
-import { createHash } from 'node:crypto';
-import { checkSignatureValue, digestHash, ENVELOPED, type Signer } from './algorithms.ts';
+import { messageOf, Problem } from '../../platform/problem.ts';
+import { BadXml } from '../../platform/xml/bad-xml.ts';
+import { collected } from '../../platform/xml/canonical.ts';
+import { FILE_LIMITS } from '../../platform/xml/limits.ts';
+import { parseXml, withNodeOf } from '../../platform/xml/parse.ts';
+import { isSha1, keysOf, type Signer } from './algorithms.ts';
 import { BadMessage, quoted } from './bad-message.ts';
-import { canonical } from './canonical.ts';
-import { attribute, child, children, parse, requiredChild, textOf } from './read.ts';
+import { verifyAndRemoveSignature } from './enveloped-signature.ts';
+import { attribute, child, descendants, is, type Element } from './read.ts';
 
 export function hasSignature(element: Element): boolean {
   return child(element, 'ds:Signature') !== undefined;
 }
 
-/**
- * Verifies the one kind of signature that SAML allows: enveloped, with one reference, to the
- * element that holds it. Nothing is looked up by ID, so there is nothing for wrapping to misdirect.
- *
- * Returns the element parsed anew from the very bytes that were signed. Read from that one only.
- */
+/** What the signature claims, before it is verified. */
+export function signatureUsesSha1(element: Element): boolean {
+  const signedInfo = child(child(element, 'ds:Signature'), 'ds:SignedInfo');
+  return descendants(signedInfo).some((method) => isSha1(attribute(method, 'Algorithm')));
+}
+
+/** Returns the element parsed anew from the very bytes that were signed. Read from that one only. */
 export function verified(element: Element, signer: Signer): Element {
-  const signature = child(element, 'ds:Signature');
-  if (!signature) throw new BadMessage(`the ${element.localName} is not signed`);
-  const reference = requiredChild(verifiedSignedInfo(signature, signer), 'ds:Reference');
-  checkTarget(reference, element);
-
-  element.removeChild(signature);
-  const signedBytes = canonical(element, canonicalisationOf(reference));
-  checkDigest(reference, signedBytes, signer);
-  return parse(signedBytes);
-}
-
-function verifiedSignedInfo(signature: Element, signer: Signer): Element {
-  const signedInfo = requiredChild(signature, 'ds:SignedInfo');
-  const text = canonical(signedInfo, requiredChild(signedInfo, 'ds:CanonicalizationMethod'));
-  const algorithm = attribute(requiredChild(signedInfo, 'ds:SignatureMethod'), 'Algorithm');
-  const base64 = textOf(requiredChild(signature, 'ds:SignatureValue'));
-  checkSignatureValue({ text, algorithm, base64 }, signer);
-  return parse(text);
-}
-
-function checkTarget(reference: Element, element: Element): void {
-  const id = attribute(element, 'ID');
-  const target = attribute(reference, 'URI');
-  if (id === undefined || target !== `#${id}`) {
-    throw new BadMessage(
-      `the signature covers ${quoted(target)}, not the ${element.localName} that holds it`,
+  try {
+    const signedBytes = withNodeOf(element, (node) =>
+      collected((sink) => verifyAndRemoveSignature(node, keysOf(signer), sink)),
     );
+    checkUnsignedParts(element);
+    // The message was within its limits, but its canonical form may repeat namespaces.
+    return parseXml(signedBytes, FILE_LIMITS);
+  } catch (error) {
+    // A limit gets no page of its own here, which would tell that a changed ciphertext had parsed.
+    const isRefusal = error instanceof BadXml || error instanceof Problem;
+    throw isRefusal
+      ? new BadMessage(`the signature cannot be checked: ${messageOf(error)}`)
+      : error;
   }
 }
 
-function canonicalisationOf(reference: Element): Element | undefined {
-  const [first, second, third] = children(child(reference, 'ds:Transforms'), 'ds:Transform');
-  if (attribute(first, 'Algorithm') !== ENVELOPED || third) {
-    throw new BadMessage('the signature has other transforms than those of an enveloped one');
-  }
-  return second;
+/** Nothing is read from these, but no message should pass here that other verifiers refuse. */
+function checkUnsignedParts(signed: Element): void {
+  const root = rootOf(signed);
+  const elements = [root, ...descendants(root)];
+  checkOrder(child(signed, 'ds:Signature'));
+  checkIdsUnique(elements);
+  checkNamespacesAbsolute(elements);
 }
 
-function checkDigest(reference: Element, signedBytes: string, signer: Signer): void {
-  const hash = digestHash(attribute(child(reference, 'ds:DigestMethod'), 'Algorithm'), signer);
-  const signedDigest = Buffer.from(textOf(requiredChild(reference, 'ds:DigestValue')), 'base64');
-  if (!createHash(hash).update(signedBytes).digest().equals(signedDigest)) {
-    throw new BadMessage('the signature does not match: the message was changed after signing');
+function rootOf(element: Element): Element {
+  return element.parentNode ? rootOf(element.parentNode) : element;
+}
+
+function checkOrder(signature: Element | undefined): void {
+  const misplaced = signature?.children.find((part, position) => {
+    if (position === 0) return !is(part, 'ds:SignedInfo');
+    if (position === 1) return !is(part, 'ds:SignatureValue');
+    return !is(part, 'ds:Object') && !(position === 2 && is(part, 'ds:KeyInfo'));
+  });
+  if (misplaced)
+    throw new BadMessage(`the Signature has ${quoted(misplaced.tagName)} out of place`);
+}
+
+function checkIdsUnique(elements: Element[]): void {
+  const seen = new Set<string>();
+  for (const { attributes } of elements) {
+    for (const { prefix, localName, value } of attributes) {
+      const isId = prefix === 'xml' ? localName === 'id' : ['ID', 'Id'].includes(localName);
+      if (!isId) continue;
+      if (seen.has(value)) throw new BadMessage(`the ID ${quoted(value)} is used twice`);
+      seen.add(value);
+    }
+  }
+}
+
+/** Canonical XML is not defined for a document with a relative one. */
+function checkNamespacesAbsolute(elements: Element[]): void {
+  for (const [, uri] of elements.flatMap(({ declarations }) => declarations)) {
+    if (uri !== '' && !/^[a-z][a-z\d+.-]*:/i.test(uri)) {
+      throw new BadMessage(`the namespace ${quoted(uri)} is not an absolute URI`);
+    }
   }
 }

@@ -1,5 +1,4 @@
 import { splitName, type Name } from './names.ts';
-import { NOT_XML_CHARACTER } from './screen.ts';
 
 /** No attribute of anything signed may have a prefix: it would need a namespace and another order. */
 export type XmlAttributes = Record<string, string | number | boolean | undefined>;
@@ -57,6 +56,8 @@ const ESCAPES: Record<string, string> = {
   '\n': '&#xA;',
   '\r': '&#xD;',
 };
+
+const NOT_XML_CHARACTER = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
 /** Printable ASCII without `"`, `&`, `<` and `>`, as nearly every value is. */
 const PLAIN = /^[ !#-%'-;=?-~]*$/;

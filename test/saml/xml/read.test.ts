@@ -28,20 +28,12 @@ test('markup that the parser would repair is refused', () => {
 });
 
 test('a character that XML forbids is refused, however it is written', () => {
-  for (const text of [
-    '\0',
-    '\ud800',
-    '\uffff',
-    '&#0;',
-    '&#x1b;',
-    '&#xd800;',
-    '&#x110000;',
-    '&#0a;',
-    '&#;',
-  ]) {
+  for (const text of ['\0', '\uffff', '&#0;', '&#x1b;', '&#xd800;', '&#x110000;', '&#0a;', '&#;']) {
     assert.throws(() => parse(`<a>${text}</a>`), BadMessage, text);
     assert.throws(() => parse(`<a b="${text}"/>`), BadMessage, text);
   }
+  const loneSurrogate = Buffer.from('<a>\xed\xa0\x80</a>', 'latin1');
+  assert.throws(() => parse(loneSurrogate), BadMessage);
 });
 
 test('what looks like markup in a comment, CDATA or attribute is not', () => {

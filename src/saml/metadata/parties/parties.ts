@@ -2,6 +2,7 @@ import { NAME_AND_EMAIL } from '../../../login/records/attributes.ts';
 import type { HomePolicy } from '../../../login/records/home-organisation.ts';
 import type { ServicePolicy } from '../../../login/records/login-request.ts';
 import type { Localised } from '../../../platform/pages/localised.ts';
+import type { Cipher } from '../../xml/encryption/methods.ts';
 import { HIDE_FROM_DISCOVERY } from './categories.ts';
 import type { Entity } from '../reading/entity.ts';
 import type { SamlHome, SamlService } from '../entities.ts';
@@ -22,7 +23,12 @@ export function noParties(): Parties {
 }
 
 type HomeTerms = HomePolicy & { name: string; allowSha1: boolean; sendScoping: boolean };
-type ServiceTerms = ServicePolicy & { name: string; allowSha1: boolean; encrypt: boolean };
+type ServiceTerms = ServicePolicy & {
+  name: string;
+  allowSha1: boolean;
+  encrypt: boolean;
+  cipher?: Cipher;
+};
 
 /** Adds the entity's identity provider, if it has one, on the operator's terms. */
 export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): void {
@@ -65,6 +71,8 @@ export function addService({ services }: Parties, entity: Entity, terms: Service
     singleLogout: sp.singleLogout,
     signingCertificates: sp.signingCertificates,
     encryptionCertificates: terms.encrypt ? sp.encryptionCertificates : [],
+    encryptionMethods: sp.encryptionMethods,
+    cipher: terms.cipher,
     signsRequests: sp.signsRequests,
     nameIdFormats: sp.nameIdFormats,
     allowSha1: terms.allowSha1,

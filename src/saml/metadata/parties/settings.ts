@@ -1,5 +1,6 @@
 import type { HomePolicy } from '../../../login/records/home-organisation.ts';
 import type { ServicePolicy } from '../../../login/records/login-request.ts';
+import type { Cipher } from '../../xml/encryption/methods.ts';
 
 export interface MetadataLink {
   /** A file or an http(s) URL. */
@@ -17,7 +18,7 @@ export interface IdentityProviderEntry extends HomePolicy {
 
 export interface ServiceEntry extends ServicePolicy {
   name: string;
-  saml?: MetadataLink & { encrypt: boolean };
+  saml?: MetadataLink & { encrypt: boolean; cipher?: Cipher };
 }
 
 export interface Override extends HomePolicy, ServicePolicy {
@@ -25,6 +26,7 @@ export interface Override extends HomePolicy, ServicePolicy {
   allowSha1: boolean;
   sendScoping: boolean;
   encrypt: boolean;
+  cipher?: Cipher;
 }
 
 export interface Federation {

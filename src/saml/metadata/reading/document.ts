@@ -1,13 +1,15 @@
-import { createHash } from 'node:crypto';
+import { createHash, createPublicKey } from 'node:crypto';
 import type { XmlElement } from 'libxml2-wasm';
 import { inUtf8 } from '../../../platform/xml/encoding.ts';
+import { FILE_LIMITS, type Limits } from '../../../platform/xml/limits.ts';
+import { parseXml } from '../../../platform/xml/parse.ts';
 import { parseTree } from '../../../platform/xml/tree.ts';
+import { verifyAndRemoveSignature } from '../../xml/enveloped-signature.ts';
+import { select } from '../../xml/xpath.ts';
 import type { Edition } from './edition.ts';
 import { descriptorsIn, readEntity, type Descriptor, type Entity } from './entity.ts';
 import { instant, lifetimeOf, shortest } from './lifetime.ts';
-import type { Pin } from './pin.ts';
-import { verifyAndRemoveSignature } from './signature.ts';
-import { select } from './tree.ts';
+import type { Pin, Signed } from './pin.ts';
 
 export interface Metadata {
   edition: Edition;
@@ -19,7 +21,11 @@ export interface Metadata {
 
 export type Summary = Omit<Metadata, 'entities'>;
 
+const IN_SERVER_LIMITS: Limits = { ...FILE_LIMITS, 'XML namespace look-ups': 5_000_000 };
+
+/** For a small document, in the server's own process, which canonicalising must not hold up. */
 export function parseMetadata(bytes: Buffer, pin?: Pin): Metadata {
+  if (pin) parseXml(inUtf8(bytes), IN_SERVER_LIMITS);
   const scan = scanMetadata(bytes, pin);
   const entities: Entity[] = [];
   for (;;) {
@@ -52,10 +58,17 @@ function readRoot(root: XmlElement, pin: Pin | undefined): Omit<Edition, 'digest
   if (select(root, 'self::md:EntitiesDescriptor | self::md:EntityDescriptor').length === 0) {
     throw new Error(`the document is not SAML 2 metadata: its root is <${root.name}>`);
   }
-  const signed = pin && verifyAndRemoveSignature(root, pin);
+  const signed = pin && verifyWithPin(root, pin);
   const [publication] = select(root, 'md:Extensions/mdrpi:PublicationInfo');
   const createdAt = publication && instant(publication, 'creationInstant');
   return { createdAt, ...lifetimeOf(root), signed };
+}
+
+function verifyWithPin(root: XmlElement, { keys: pems, allowSha1 }: Pin): Signed {
+  const keys = pems.map((pem) => createPublicKey(pem));
+  const trusted = { keys, source: 'the pinned certificate', allowSha1 };
+  const { key, usesSha1 } = verifyAndRemoveSignature(root, trusted);
+  return { key: key.export({ type: 'spki', format: 'pem' }).toString(), usesSha1 };
 }
 
 function* readEntities(root: XmlElement, edition: Edition): Generator<Entity, Summary> {

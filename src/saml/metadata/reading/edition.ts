@@ -1,5 +1,5 @@
 import type { Lifetime } from './lifetime.ts';
-import type { Signed } from './signature.ts';
+import type { Signed } from './pin.ts';
 
 /** One version of a source's document. Its `cacheDuration` is the shortest found in it. */
 export interface Edition extends Lifetime {

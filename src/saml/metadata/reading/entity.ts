@@ -2,9 +2,9 @@ import type { XmlElement } from 'libxml2-wasm';
 import { messageOf } from '../../../platform/problem.ts';
 import { lifetimeOf, type Lifetime } from './lifetime.ts';
 import { readIdpRole, readSpRole, type IdpRole, type SpRole } from './roles.ts';
-import { attribute, select, texts } from './tree.ts';
+import { attribute, select, texts } from '../../xml/xpath.ts';
 
-/** Stored as JSON between runs: a change to its shape needs a new FORMAT in copies.ts. */
+/** Stored as JSON between runs: a change that older copies do not fit needs a new FORMAT in copies.ts. */
 export interface Entity {
   entityId: string;
   categories: string[];

@@ -1,6 +1,6 @@
 import type { XmlElement } from 'libxml2-wasm';
 import { DAY, HOUR, MINUTE, SECOND } from '../../../platform/clock.ts';
-import { attribute } from './tree.ts';
+import { attribute } from '../../xml/xpath.ts';
 
 /** How long a part of a document may be used, and how soon it should be fetched again. */
 export interface Lifetime {

@@ -1,6 +1,6 @@
 import type { XmlElement } from 'libxml2-wasm';
 import type { Localised } from '../../../platform/pages/localised.ts';
-import { select, texts } from './tree.ts';
+import { select, texts } from '../../xml/xpath.ts';
 
 const NAMES_BEST_FIRST = [
   'md:Extensions/mdui:UIInfo/mdui:DisplayName',

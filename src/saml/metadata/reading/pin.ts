@@ -9,6 +9,12 @@ export interface Pin {
   allowSha1: boolean;
 }
 
+export interface Signed {
+  /** The pinned key that the signature was made with. */
+  key: string;
+  usesSha1: boolean;
+}
+
 const PEM_BLOCK = /-----BEGIN (CERTIFICATE|PUBLIC KEY)-----[^-]+-----END \1-----/g;
 
 /** Only the keys count: a pinned certificate's names and dates mean nothing. */

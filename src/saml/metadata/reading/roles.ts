@@ -1,9 +1,10 @@
 import type { XmlElement } from 'libxml2-wasm';
 import type { Scope } from '../../../login/records/home-organisation.ts';
 import type { Localised } from '../../../platform/pages/localised.ts';
+import { attribute, flag, select, texts } from '../../xml/xpath.ts';
 import type { Endpoint, SamlHome, SamlService } from '../entities.ts';
+import { certificatesFor, keysOf, methodsDeclaredFor } from './keys.ts';
 import { displayNameOf, keywordsOf } from './names.ts';
-import { attribute, flag, select, texts } from './tree.ts';
 
 /** What metadata says of an identity provider, before the operator has a say. */
 export type IdpRole = Pick<
@@ -11,7 +12,9 @@ export type IdpRole = Pick<
   'displayName' | 'keywords' | 'scopes' | 'singleSignOn' | 'signingCertificates'
 > & { wantsSignedRequests: boolean };
 
-export type SpRole = Omit<SamlService, 'service' | 'allowSha1'> & { displayName: Localised };
+export type SpRole = Omit<SamlService, 'service' | 'allowSha1' | 'cipher'> & {
+  displayName: Localised;
+};
 
 const BINDINGS = {
   redirect: 'urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect',
@@ -50,6 +53,7 @@ export function readSpRole(role: XmlElement): SpRole {
     singleLogout: browserEndpoint(role, 'md:SingleLogoutService'),
     signingCertificates: certificatesFor('signing', keys),
     encryptionCertificates,
+    encryptionMethods: encryptionCertificates.map((one) => methodsDeclaredFor(one, keys)),
     signsRequests: flag(role, 'AuthnRequestsSigned') ?? false,
     nameIdFormats: texts(role, 'md:NameIDFormat'),
   };
@@ -90,31 +94,4 @@ function scopesOf(role: XmlElement): Scope[] {
   return select(role, '(. | ..)/md:Extensions/shibmd:Scope')
     .map((scope) => ({ value: scope.content.trim(), regexp: flag(scope, 'regexp') ?? false }))
     .filter(({ value }) => value !== '');
-}
-
-interface Key {
-  /** A key with no `use` serves both. */
-  use: string | undefined;
-  certificate: string | undefined;
-}
-
-/** Further certificates of one key are its issuers', and must not be trusted to sign. */
-function keysOf(role: XmlElement): Key[] {
-  return select(role, 'md:KeyDescriptor').flatMap((descriptor) => {
-    const [element] = select(descriptor, 'ds:KeyInfo/ds:X509Data/ds:X509Certificate');
-    if (!element) return [];
-    return [{ use: attribute(descriptor, 'use'), certificate: wholeDer(element.content) }];
-  });
-}
-
-function certificatesFor(purpose: string, keys: Key[]): string[] {
-  const fitting = keys.filter(({ use = purpose }) => use === purpose);
-  return [...new Set(fitting.flatMap(({ certificate }) => certificate ?? []))];
-}
-
-/** Checks the outer frame only: parsing every certificate would double an aggregate's cost. */
-function wholeDer(base64: string): string | undefined {
-  const der = Buffer.from(base64, 'base64');
-  const framed = der.length > 4 && der.readUInt16BE(0) === 0x3082;
-  return framed && der.readUInt16BE(2) === der.length - 4 ? der.toString('base64') : undefined;
 }

@@ -1,15 +1,6 @@
+// Reads from libxml2's own tree, for signatures and for metadata, which is too large to copy.
 import { XmlElement, XmlXPath } from 'libxml2-wasm';
-
-const NAMESPACES = {
-  md: 'urn:oasis:names:tc:SAML:2.0:metadata',
-  mdattr: 'urn:oasis:names:tc:SAML:metadata:attribute',
-  mdrpi: 'urn:oasis:names:tc:SAML:metadata:rpi',
-  mdui: 'urn:oasis:names:tc:SAML:metadata:ui',
-  saml: 'urn:oasis:names:tc:SAML:2.0:assertion',
-  shibmd: 'urn:mace:shibboleth:metadata:1.0',
-  ds: 'http://www.w3.org/2000/09/xmldsig#',
-  ec: 'http://www.w3.org/2001/10/xml-exc-c14n#',
-};
+import { NAMESPACES } from './names.ts';
 
 export function select(from: XmlElement, path: string): XmlElement[] {
   return from.find(compiled(path)).filter((node) => node instanceof XmlElement);
