@@ -83,6 +83,15 @@ test('one bad row stores none', async () => {
   assert.deepEqual(await stored(), {});
 });
 
+test('a row may be repeated, in any case of an address, but not with another number', async () => {
+  const file = 'user,phone\ne@x.org,+420601000001\nE@x.org,+420601000001\n';
+  assert.match(
+    (await importing(`${file}E@x.org,+420601000002`)).stderr,
+    /line 4: the user "E@x.org" has two numbers: \+420601000002 here, and \+420601000001 as "e@x.org" on line 2/,
+  );
+  assert.match((await importing(file)).stdout, /^Imported 1 number: 1 for new/);
+});
+
 test('two names of one account with two numbers, and one name of two accounts, are refused', async () => {
   const [ada, bob] = [world.person(world.homes.saml), world.person(world.homes.saml)];
   for (const person of [ada, bob]) await world.setPhone(person);

@@ -1,13 +1,18 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { readPhoneList, type ListFormat } from '../../src/accounts/phone-list/read.ts';
+import { Faults } from '../../../src/accounts/import/faults.ts';
+import { openTextFile } from '../../../src/accounts/import/files/text-file.ts';
+import { readPhoneList } from '../../../src/accounts/import/phones.ts';
+import { fileWith } from './exports.ts';
 
-function read(file: string | Buffer, format: ListFormat = {}) {
-  const { rows, faults } = readPhoneList(Buffer.from(file), format, () => {});
+async function read(content: string | Buffer, { country = undefined, encoding = undefined } = {}) {
+  const faults = new Faults();
+  const file = await openTextFile(fileWith(content), encoding);
+  const rows = await Array.fromAsync(readPhoneList(file, country, faults));
   return {
-    rows: rows.map(({ user, phone }) => `${user} ${phone}`),
-    faults: faults.map(({ line, cause }) => `${line}: ${cause}`),
+    rows: rows.map(({ name, phone }) => `${name} ${phone}`),
+    faults: faults.named.map(({ position, cause }) => `${position}: ${cause}`),
   };
 }
 
@@ -36,21 +41,22 @@ for (const [how, file] of Object.entries({
     'user,phone\nada@example.org,00420 601-123-456\nBob,+44 (0)7700 900123',
   'numbers kept as text': `user,phone\nada@example.org,="+420601123456"\nBob,'+447700900123`,
   'invisible characters': CLEAN.replace('Bob,', '\u00a0Bob\u200b,'),
-  'itself appended': CLEAN + CLEAN.replace('ada@', 'ADA@'),
+  'its header repeated': CLEAN.replace('Bob,', 'user,phone,name\nBob,'),
 })) {
-  test(`a file with ${how} gives the same rows`, () => assert.deepEqual(read(file), UNDERSTOOD));
+  test(`a file with ${how} gives the same rows`, async () =>
+    assert.deepEqual(await read(file), UNDERSTOOD));
 }
 
-test('with a country, national numbers are read, and so are its own that lost their +', () => {
+test('with a country, national numbers are read, and so are its own that lost their +', async () => {
   const file = 'user,phone\na,601 123 456\nb,420601123456\nc,601123456.0\nd,+447700900123';
-  assert.deepEqual(read(file, { country: 'CZ' }), {
+  assert.deepEqual(await read(file, { country: 'CZ' }), {
     rows: ['a +420601123456', 'b +420601123456', 'c +420601123456', 'd +447700900123'],
     faults: [],
   });
 });
 
-test('a foreign number that lost its + is not taken for a national one', () => {
-  assert.deepEqual(read('user,phone\na,420601123456\nb,15112345678', { country: 'DE' }), {
+test('a foreign number that lost its + is not taken for a national one', async () => {
+  assert.deepEqual(await read('user,phone\na,420601123456\nb,15112345678', { country: 'DE' }), {
     rows: ['b +4915112345678'],
     faults: [
       '2: the phone "420601123456" of "a" could be +420601123456 or +49420601123456; write it with + and its country prefix',
@@ -58,13 +64,13 @@ test('a foreign number that lost its + is not taken for a national one', () => {
   });
 });
 
-test('letters of a code page are not guessed in a user', () => {
+test('letters of a code page are not guessed in a user', async () => {
   const file = Buffer.from('user,phone\nji\xf8\xed,+420601123456', 'latin1');
-  assert.match(read(file).faults[0], /^2: .* give --encoding/);
-  assert.deepEqual(read(file, { encoding: 'windows-1250' }).rows, ['jiří +420601123456']);
+  assert.match((await read(file)).faults[0], /^2: .* give --encoding/);
+  assert.deepEqual((await read(file, { encoding: 'windows-1250' })).rows, ['jiří +420601123456']);
 });
 
-test('every bad row is named by its line and cause', () => {
+test('every bad row is named by its line and cause', async () => {
   const file = [
     'Phones',
     'user;phone;note',
@@ -84,48 +90,56 @@ test('every bad row is named by its line and cause', () => {
     'i;+420601123456',
   ].join('\r\n');
   const rounded = 'was rounded by a spreadsheet; format the column as text and enter it again';
-  assert.deepEqual(read(file).faults, [
+  assert.deepEqual((await read(file)).faults, [
     `3: the phone "4,2E+11" of "a" ${rounded}`,
     '6: the phone "601123456" of "b" has no country prefix; write it with +, or give --country',
     '7: the phone "+420 601" of "c" is not a possible phone number',
     '8: the phone of "d" is missing',
     '9: the user is missing',
     `10: the user "1.08E+20" ${rounded}`,
-    '12: the user "E@x.org" has two numbers: +420601123457 here, and +420601123456 as "e@x.org" on line 11',
     '13: the row has more cells than the header',
     '14: the user "g\\u001b[2J" has a control character, or more than 512 characters',
     '15: a quotation mark is not closed at the end of its cell; no later line was read',
   ]);
 });
 
-test('a stray quotation mark cannot swallow rows unnoticed', () => {
+test('a stray quotation mark cannot swallow rows unnoticed', async () => {
   const file = 'user,phone,name\na,+420601123456,"Al\nb,+420601123457,Bo\nc,+420601123458,"Cy"\n';
-  assert.deepEqual(read(file).faults, [
+  assert.deepEqual((await read(file)).faults, [
     '2: a quotation mark is not closed at the end of its cell; no later line was read',
   ]);
 });
 
-test('a file that is no such table says what it is', () => {
-  assert.throws(() => read(''), /is empty/);
-  assert.throws(() => read('PK\x03\x04'), /is a workbook; save it as CSV/);
-  assert.throws(() => read('ada,+420601123456'), /no header with the columns user and phone/);
-  assert.throws(() => read('user,phone,Phone'), /line 1 names the column user or phone twice/);
+test('a file that is no such table says what it is', async () => {
+  await assert.rejects(read(''), /is empty/);
+  await assert.rejects(read('PK\x03\x04'), /is a workbook; save it as CSV/);
+  await assert.rejects(read('ada,+420601123456'), /no header with the columns user and phone/);
+  await assert.rejects(read('user,phone,Phone'), /line 1 names the column phone twice/);
 });
 
-test('more than 1,000,000 rows are refused, by the name of the limit', () => {
-  assert.throws(() => read(`user,phone\n${'a,\n'.repeat(1_000_001)}`), /more than 1,000,000 rows/);
+test('a character or a line end that spans two chunks of a large file stays whole', async () => {
+  // Rows of 23 bytes end a chunk at another of their bytes each time.
+  const rows = Array(23 * 3000).fill('jiří1,+420601123456\r\n');
+  const { rows: understood, faults } = await read(`user,phone\r\n${rows.join('')}x,`);
+  assert.deepEqual(new Set(understood), new Set(['jiří1 +420601123456']));
+  assert.deepEqual(faults, [`${rows.length + 2}: the phone of "x" is missing`]);
 });
 
-test('any user survives any delimiter and encoding', () => {
+test('one letter of a code page at the end of a large file is noticed', async () => {
+  const file = `user,phone,note\na,+420601123456,${'.'.repeat(300_000)}\n\xe9,+420601123456`;
+  assert.match((await read(Buffer.from(file, 'latin1'))).faults[0], /^3: .* give --encoding/);
+});
+
+test('any user survives any delimiter and encoding', async () => {
   const users = fc.uniqueArray(fc.stringMatching(/^[a-zé][a-z,;"|' é]{0,8}[a-z]$/), {
     minLength: 1,
   });
   const delimiters = fc.constantFrom(',', ';', '\t', '|');
-  fc.assert(
-    fc.property(users, delimiters, fc.boolean(), (names, delimiter, wide) => {
+  await fc.assert(
+    fc.asyncProperty(users, delimiters, fc.boolean(), async (names, delimiter, wide) => {
       const rows = names.map((name) => `"${name.replaceAll('"', '""')}"${delimiter}+420601123456`);
       const text = [`user${delimiter}phone`, ...rows].join('\r\n');
-      assert.deepEqual(read(wide ? utf16(text) : text), {
+      assert.deepEqual(await read(wide ? utf16(text) : text), {
         rows: names.map((name) => `${name} +420601123456`),
         faults: [],
       });

@@ -1,0 +1,120 @@
+import { sql, type Queries } from '../../platform/database.ts';
+import { setPhones } from '../help-desk/changes.ts';
+import { accountsNamed, expectPeople, newcomer, reserveNames } from '../help-desk/find-accounts.ts';
+import { expectedName } from '../identifiers.ts';
+import { readPhone } from '../phone-list/cells.ts';
+import type { CountryCode } from '../phone-number.ts';
+import { quoted, unreadable, type Faults, type Place } from './faults.ts';
+import { readName, readTable } from './files/table.ts';
+import type { TextFile } from './files/text-file.ts';
+import { batchesOf, countOf, disagreeing, forbid, readInBatches, stage } from './staging.ts';
+import type { Import } from './staging.ts';
+
+export interface PhoneRow extends Place {
+  name: string;
+  /** In E.164. */
+  phone: string;
+}
+
+/** `country` is that of the numbers that have no prefix. */
+export async function* readPhoneList(
+  file: TextFile,
+  country: CountryCode | undefined,
+  faults: Faults,
+): AsyncGenerator<PhoneRow> {
+  try {
+    for await (const row of readTable(file, { required: ['user', 'phone'] }, faults)) {
+      const [name, number] = [row.cell('user'), row.cell('phone')];
+      const [user, phone] = [readName(file, name), readPhone(number, country)];
+      if ('fault' in user) faults.add(row, `the user${quoted(name)} ${user.fault}`);
+      if ('fault' in phone) {
+        const whose = 'fault' in user ? '' : ` of${quoted(name)}`;
+        faults.add(row, `the phone${quoted(number)}${whose} ${phone.fault}`);
+      } else if ('value' in user) {
+        yield { position: row.position, place: row.place, name, phone: phone.value };
+      }
+    }
+  } catch (error) {
+    throw unreadable(file.name, error);
+  }
+}
+
+/** Finds whose each number is. Throws a `Refusal` if any row is bad. */
+export async function planPhones(
+  run: Import,
+  home: string,
+  rows: AsyncIterable<PhoneRow>,
+): Promise<void> {
+  const { transaction, faults } = run;
+  await reserveNames(transaction, home);
+  // The person is the account if there is one, and else the name that it will be expected under.
+  await transaction.run(sql`
+    CREATE TEMPORARY TABLE phone_rows (
+      position integer, place text, name text, phone text, account_id text, person text COLLATE "C"
+    ) ON COMMIT DROP`);
+
+  for await (const batch of readInBatches(rows, run.progress)) {
+    const names = batch.map(({ name }) => name);
+    const found = await accountsNamed(transaction, home, names);
+    const placed = batch.flatMap((row, index) => {
+      const [accountId, ...others] = found[index] ?? [];
+      const person = accountId ?? `new ${expectedName(row.name)}`;
+      if (others.length === 0) return { ...row, account_id: accountId, person };
+      faults.add(row, severalAccounts(row.name, others.length + 1));
+      return [];
+    });
+    await stage(transaction, sql`phone_rows`, placed);
+  }
+
+  await forbid<PhoneRow & { earlier: PhoneRow }>(
+    run,
+    disagreeing(sql`phone_rows`, sql`person`, sql`phone`),
+    ({ name, phone, earlier }) => {
+      const alias = name === earlier.name ? '' : ` as${quoted(earlier.name)}`;
+      return `the user${quoted(name)} has two numbers: ${phone} here, and ${earlier.phone}${alias} on ${earlier.place}`;
+    },
+  );
+  faults.refuseIfAny();
+}
+
+export function severalAccounts(name: string, count: number): string {
+  return `the user${quoted(name)} stands for ${count} accounts; \`stile user show\` lists them`;
+}
+
+const EACH_PERSON = sql`SELECT DISTINCT ON (person) * FROM phone_rows ORDER BY person, position`;
+
+/** Each person once, in the order of the file. */
+export function plannedPhones(transaction: Queries): AsyncGenerator<PhoneRow[]> {
+  return batchesOf(transaction, sql`SELECT * FROM (${EACH_PERSON}) AS firsts ORDER BY position`);
+}
+
+export interface PhoneCounts {
+  /** People who have no account yet. */
+  added: number;
+  changed: number;
+  unchanged: number;
+}
+
+export async function storePhones(run: Import, home: string): Promise<PhoneCounts> {
+  const { transaction, at } = run;
+  const total = await countOf(transaction, sql`SELECT FROM phone_rows GROUP BY person`);
+  let [done, added, set] = [0, 0, 0];
+  // Accounts that are in use come last, so that they are locked for the shortest time.
+  const planned = batchesOf<PhoneRow & { account_id: string | null }>(
+    transaction,
+    sql`SELECT name, phone, account_id FROM (${EACH_PERSON}) AS firsts ORDER BY account_id NULLS FIRST, position`,
+  );
+  for await (const batch of planned) {
+    const people = batch.map(({ name, phone, account_id: accountId }) =>
+      accountId === null
+        ? { ...newcomer(name), phone, isNew: true }
+        : { accountId, name, phone, isNew: false },
+    );
+    const newcomers = people.filter(({ isNew }) => isNew);
+    await expectPeople(transaction, home, newcomers, at);
+    added += newcomers.length;
+    set += await setPhones(run, people, 'import');
+    run.progress('Wrote', (done += batch.length), total);
+  }
+  return { added, changed: set - added, unchanged: total - set };
+}
