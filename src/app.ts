@@ -2,6 +2,7 @@ import type { RequestListener } from 'node:http';
 import express, { Router } from 'express';
 import type { Config } from './config/schema.ts';
 import { discoveryRoutes } from './login/discovery/discovery.ts';
+import { adoptStoredIdentifiers } from './login/homes/identity-rules.ts';
 import { errorPages } from './login/pipeline/error-pages.ts';
 import { knownClasses } from './login/records/levels.ts';
 import { createLoginParts } from './login/pipeline/parts.ts';
@@ -73,7 +74,7 @@ export async function createApp(config: Config, surroundings: Surroundings): Pro
     const entities = await openSamlEntities(platform, config);
     running.push(entities, startSweeping(platform, config.audit.retentionDays));
     return {
-      handler: mount(platform, config, routers(platform, config, entities)),
+      handler: mount(platform, config, await routers(platform, config, entities)),
       metrics,
       close,
     };
@@ -83,7 +84,11 @@ export async function createApp(config: Config, surroundings: Surroundings): Pro
   }
 }
 
-function routers(platform: Platform, config: Config, entities: SamlEntities): Router[] {
+async function routers(
+  platform: Platform,
+  config: Config,
+  entities: SamlEntities,
+): Promise<Router[]> {
   const { scope, contact, metadata, entityIds, sms } = config;
   const { name } = config.branding;
   const texts = createTexts(platform, sms && { ...sms, send: createSmsSender(sms) });
@@ -119,6 +124,7 @@ function routers(platform: Platform, config: Config, entities: SamlEntities): Ro
 
   sides.services.set('saml', samlIdp).set('oidc', oidcProvider).set('account', account);
   sides.homes.set('saml', samlSp).set('oidc', oidcClient);
+  await adoptStoredIdentifiers(platform, () => login.homes.all().among);
   return [
     samlSp.routes,
     samlIdp.routes,

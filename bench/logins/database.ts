@@ -15,10 +15,13 @@ export async function openBenchDatabase({ url, secret }, directory: string, acco
   await client.connect();
   await client.query(`
     CREATE TEMPORARY TABLE people AS
-      SELECT md5(n::text) AS id, 'saml:${HOME}' AS home, 'user' || n || '@${SCOPE}' AS name
+      SELECT md5(n::text) AS id, 'saml:${HOME}' AS home, 'user' || n || '@${SCOPE}' AS name,
+             'User' || n || ' Example' AS full_name
       FROM generate_series(0, ${accounts - 1}) AS n;
-    INSERT INTO accounts (id, home, created_at) SELECT id, home, now() FROM people;
-    INSERT INTO identifiers (home, value, kind, account_id)
+    INSERT INTO accounts (id, created_at) SELECT id, now() FROM people;
+    INSERT INTO identities (id, account_id, home, name, mail, created_at, last_seen_on)
+      SELECT id, id, home, full_name, name, now(), date_trunc('day', now(), 'UTC') FROM people;
+    INSERT INTO identifiers (home, value, kind, identity_id)
       SELECT home, name, kind, id FROM people, unnest(ARRAY['subject-id', 'eppn']) AS kind;
     INSERT INTO audit (at, event, actor, account_id, reference, detail)
       SELECT now(), 'login', 'user', id, upper(left(md5(id), 11)),
@@ -26,7 +29,7 @@ export async function openBenchDatabase({ url, secret }, directory: string, acco
       FROM people;
     DROP TABLE people`);
   await giveApps(client, createSealer(secret));
-  await client.query('VACUUM ANALYZE accounts, identifiers, audit, factors');
+  await client.query('VACUUM ANALYZE accounts, identities, identifiers, audit, factors');
   await client.query('CHECKPOINT');
 
   async function logStatements(which: 'all' | 'none') {

@@ -5,14 +5,17 @@ import {
   reset,
   setPhones,
   unlock,
-  type Operation,
   type Removed,
 } from '../accounts/help-desk/changes.ts';
 import { overviewOf } from '../accounts/help-desk/overview.ts';
+import type { Operation } from '../accounts/operation.ts';
 import { cleanCell, readPhone } from '../accounts/phone-list/cells.ts';
 import type { CountryCode } from '../accounts/phone-number.ts';
+import { conflicts, parseConflictNumber } from './help-desk/conflicts.ts';
 import { countryOption } from './help-desk/country-option.ts';
 import { IDP_OPTION } from './help-desk/idp-option.ts';
+import { merge } from './help-desk/merge.ts';
+import { unlink } from './help-desk/unlink.ts';
 import { USER_MEANING } from './help-desk/user-argument.ts';
 import { overviewReport, type Report } from './help-desk/user-report.ts';
 import { withUser, type User } from './help-desk/with-user.ts';
@@ -53,6 +56,22 @@ export function addUserCommand(program: Command): void {
   add('delete', 'remove the account for good, and end its sessions and tokens').action(
     (_user, _options, command: Command) => withUser(command, 'refuse', remove),
   );
+  add('merge', "make one account of two that are the same person's")
+    .requiredOption('--into <user>', 'the account that stays, with its identifiers at services')
+    .option('--into-idp <name>', 'the home organisation of that user, if it is not --idp')
+    .action(merge);
+  add(
+    'unlink',
+    'remove one home organisation, and end the sessions and tokens that came through it',
+  )
+    .option('--identity <id>', 'which identity, as `show` lists it, if --idp does not tell')
+    .action(unlink);
+  user
+    .command('conflicts')
+    .description('list the pairs of accounts that may be one person')
+    .option('--dismiss <number>', 'close one, because they are two people', parseConflictNumber)
+    .option('--json', 'print JSON')
+    .action(conflicts);
 }
 
 /** A number typed with spaces and no quotes arrives in groups. */
@@ -67,7 +86,7 @@ function phoneOf(command: Command, groups: string[]): string | null {
 }
 
 async function show({ transaction, at }: Operation, user: User): Promise<Report> {
-  return overviewReport(user.identifier, await overviewOf(transaction, user.accountId, at));
+  return overviewReport(user, await overviewOf(transaction, user.accountId, at));
 }
 
 async function setPhone(operation: Operation, user: User, phone: string | null): Promise<Report> {

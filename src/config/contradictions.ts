@@ -32,6 +32,7 @@ export function contradictionsIn(data: unknown): Fault[] {
   const checks = [
     oneProtocol,
     noTwins,
+    formerIdsAreFree,
     knownReferences,
     levelIsOffered,
     metadataIsProtected,
@@ -74,6 +75,20 @@ function noTwins(find: Find): Fault[] {
       const first = firsts.get(value) ?? path;
       return first === path ? [] : { path, demand: `differ from ${pathText(first)}` };
     });
+  });
+}
+
+/** Two homes that claim one ID would be given each other's people. */
+function formerIdsAreFree(find: Find): Fault[] {
+  const of = (pattern: string): Found[] =>
+    ['identityProviders.*', 'federations.*.overrides.*'].flatMap((home) =>
+      find(`${home}.${pattern}`),
+    );
+  const former = of('formerIds.*');
+  const ids = [...['oidc.issuer', 'saml.entityId', 'entityId'].flatMap(of), ...former];
+  return former.flatMap(({ path, value }) => {
+    const first = ids.find((id) => id.value === value)?.path ?? path;
+    return first === path ? [] : { path, demand: `differ from ${pathText(first)}` };
   });
 }
 

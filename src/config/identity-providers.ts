@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { knownClasses } from '../login/records/levels.ts';
 import { metadataSource } from './metadata-source.ts';
 import { issuer } from './urls.ts';
-import { displayName, domain, flag, name, text } from './values.ts';
+import { count, displayName, domain, flag, name, text } from './values.ts';
 
 const NO_SIGNAL = 'be a sign of MFA, which a password alone does not give';
 const mfaClass = text.refine((value) => knownClasses(false).get(value) !== 'single', NO_SIGNAL);
@@ -24,6 +24,15 @@ export const homePolicy = {
   identifyBy: text
     .optional()
     .describe('The attribute or claim that accounts are found by, in place of the usual ones.'),
+  formerIds: z
+    .array(text)
+    .optional()
+    .describe('Its earlier entity IDs or issuers, whose people keep their accounts.'),
+  eppnIdleDays: count
+    .optional()
+    .describe(
+      'If it gives eppns to new people: the days without a login after which an eppn no longer finds its account.',
+    ),
   mfa: z
     .strictObject({
       trust: flag.default(true).describe('Whether its word on MFA counts.'),

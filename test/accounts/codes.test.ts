@@ -11,7 +11,7 @@ after(close);
 
 async function accountWithCode() {
   const person = newcomer(newWrittenCode());
-  await expectPeople(database, 'oidc:home', [person], 0);
+  await expectPeople(database, { key: 'oidc:home' }, [person], 0);
   const { code } = await issueActivationCode(database, person.accountId, 0);
   const passes = async (typed = code, now = 0) =>
     (await findActivationCode(database, person.accountId, typed, now)) !== undefined;

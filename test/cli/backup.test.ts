@@ -21,8 +21,10 @@ const file = join(directory, 'backup.gz');
 
 before(async () => {
   await source.database.run(sql`
-    INSERT INTO accounts (id, home, phone, created_at)
-    SELECT n, ${AWKWARD}, CASE WHEN n % 2 = 0 THEN '' END, now() FROM generate_series(1, 2500) AS n`);
+    INSERT INTO accounts (id, phone, created_at)
+    SELECT n, CASE WHEN n % 2 = 0 THEN '' END, now() FROM generate_series(1, 2500) AS n`);
+  await source.database.run(sql`
+    INSERT INTO identities (id, account_id, home, created_at) VALUES ('1', '1', ${AWKWARD}, now())`);
   await source.database.run(sql`INSERT INTO identifiers VALUES ('home', ${AWKWARD}, 'sub', '1')`);
   await source.database.run(sql`INSERT INTO activation_codes VALUES ('1', 'hash', 'infinity')`);
   await audit(source.database, {
@@ -57,9 +59,12 @@ test('a restore brings back every lasting row as it was, and nothing that expire
   assert.deepEqual(Object.keys(contents).sort(), [
     'accounts',
     'audit',
+    'conflicts',
     'factors',
     'identifiers',
+    'identities',
     'keys',
+    'merged_accounts',
     'recovery_codes',
     'root_key',
     'throttles',

@@ -17,14 +17,15 @@ function importing(content: string | Buffer, ...more: string[]) {
 
 async function stored() {
   const rows = await world.database.all(sql`
-    SELECT value, phone FROM identifiers JOIN accounts ON id = account_id
-    WHERE accounts.home = ${world.homes.saml.key}`);
+    SELECT value, phone FROM identifiers JOIN identities ON identities.id = identity_id
+    JOIN accounts ON accounts.id = account_id WHERE identities.home = ${world.homes.saml.key}`);
   return Object.fromEntries(rows.map(({ value, phone }) => [value, phone]));
 }
 
 const alsoKnownAs = async (person, value: string) =>
   world.database.run(sql`
-    INSERT INTO identifiers VALUES (${person.home.key}, ${value}, 'named', ${await world.accountId(person)})`);
+    INSERT INTO identifiers SELECT home, ${value}, 'named:uid', id
+    FROM identities WHERE account_id = ${await world.accountId(person)}`);
 
 test('an import adds, changes or leaves each number, and audits each change without it', async () => {
   const [ada, bob] = ['ada', 'bob'].map((username) => world.person(world.homes.saml, { username }));

@@ -198,7 +198,8 @@ test('a name that two accounts share is refused, and both are named', async () =
     subjects.push((await world.browser(person).logIn(world.services.oidc)).received.subject);
   await world.database.run(sql`
     INSERT INTO identifiers
-    VALUES (${people[0].home.key}, ${people[0].identifier}, 'persistent', ${await world.accountId(people[1])})`);
+    SELECT home, ${people[0].identifier}, 'persistent', id
+    FROM identities WHERE account_id = ${await world.accountId(people[1])}`);
 
   const { status, stderr } = await run('delete', people[0]);
   assert.equal(status, 1);

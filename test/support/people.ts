@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { personNamed } from '../../src/demo/parties/person.ts';
 import { issueActivationCode } from '../../src/accounts/activation-codes.ts';
+import { dayOf } from '../../src/accounts/identities/visits.ts';
 import { sql } from '../../src/platform/database.ts';
 
 let phonesGiven = 0;
@@ -11,7 +12,8 @@ export function createPeople(database, clock) {
 
   async function accountId({ home, identifier }) {
     const row = await database.first(sql`
-      SELECT account_id FROM identifiers WHERE home = ${home.key} AND value = ${identifier}`);
+      SELECT account_id FROM identifiers JOIN identities ON id = identity_id
+      WHERE identifiers.home = ${home.key} AND value = ${identifier}`);
     return row?.account_id;
   }
 
@@ -19,9 +21,12 @@ export function createPeople(database, clock) {
     const id = randomBytes(16).toString('hex');
     await database.run(sql`
       WITH account AS (
-        INSERT INTO accounts (id, home, created_at) VALUES (${id}, ${home.key}, ${new Date(clock())})
+        INSERT INTO accounts (id, created_at) VALUES (${id}, ${new Date(clock())})
+      ), identity AS (
+        INSERT INTO identities (id, account_id, home, created_at, last_seen_on)
+        VALUES (${id}, ${id}, ${home.key}, ${new Date(clock())}, ${new Date(dayOf(clock()))})
       )
-      INSERT INTO identifiers (home, value, kind, account_id)
+      INSERT INTO identifiers (home, value, kind, identity_id)
       VALUES (${home.key}, ${identifier}, ${home.protocol === 'saml' ? 'subject-id' : 'sub'}, ${id})`);
     return id;
   }

@@ -1,42 +1,23 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import { issueActivationCode } from '../activation-codes.ts';
-import { audit } from '../audit.ts';
-
-/** Who changes an account, and when. Each change is audited in its transaction. */
-export interface Operation {
-  transaction: Queries;
-  actor: string;
-  at: number;
-}
-
-function record(
-  { transaction, actor, at }: Operation,
-  accountId: string,
-  event: string,
-  detail = {},
-): Promise<void> {
-  return audit(transaction, { at, event, actor, accountId, detail });
-}
-
-/** Holds off an enrolment until the transaction ends. False if there is no such account. */
-export async function lockAccount(transaction: Queries, accountId: string): Promise<boolean> {
-  return (
-    (await transaction.run(sql`SELECT FROM accounts WHERE id = ${accountId} FOR NO KEY UPDATE`)) ===
-    1
-  );
-}
+import { record, type Operation } from '../operation.ts';
 
 /** Resolves to the number of accounts that changed. A code sent to a former number is void. */
-export function setPhones(
+export async function setPhones(
   { transaction, actor, at }: Operation,
   phones: { accountId: string; phone: string | null }[],
   via: 'set-phone' | 'import',
 ): Promise<number> {
   const ids = phones.map(({ accountId }) => accountId);
   const numbers = phones.map(({ phone }) => phone);
+  const setBy = via === 'import' ? 'import' : 'help-desk';
+  // The help desk's word also holds where it changes nothing: home may not fill that gap later.
+  if (setBy === 'help-desk') {
+    await transaction.run(sql`UPDATE accounts SET phone_set_by = ${setBy} WHERE id = ANY (${ids})`);
+  }
   return transaction.run(sql`
     WITH changed AS (
-      UPDATE accounts SET phone = given.phone
+      UPDATE accounts SET phone = given.phone, phone_set_by = ${setBy}
       FROM unnest(${ids}::text[], ${numbers}::text[]) AS given (id, phone)
       WHERE accounts.id = given.id AND accounts.phone IS DISTINCT FROM given.phone
       RETURNING given.id, given.phone

@@ -1,34 +1,59 @@
 import { sql, type Queries } from '../../platform/database.ts';
-import { expectedName, newAccountId } from '../identifiers.ts';
+import { expectedName, newId } from '../identifiers.ts';
+import { keysOf, type HomeRules } from '../identities/arrival.ts';
+
+export interface Named {
+  accountId: string;
+  identityId: string;
+}
 
 /**
- * The accounts that each name stands for at this home, whatever its kind of identifier.
- * An account that was only expected gives way to one that someone has logged in to.
+ * The identities that each name stands for at this home, whatever its kind of identifier.
+ * One that was only expected gives way to one that someone has logged in with.
  */
-export async function accountsNamed(
+export async function identitiesNamed(
   queries: Queries,
-  home: string,
+  home: HomeRules,
   names: string[],
-): Promise<string[][]> {
-  // Postgres may know no case beyond ASCII, so it is given both spellings.
-  const rows = await queries.all<{ ids: string[] }>(sql`
-    SELECT coalesce(found.real, found.expected, '{}') AS ids
+): Promise<Named[][]> {
+  // Postgres may know no case beyond ASCII, so it is given both spellings. Or it may fold more than
+  // Stile does, so what its index finds is compared again.
+  const rows = await queries.all<{ found: Named[] }>(sql`
+    SELECT coalesce(found.real, found.expected, '[]') AS found
     FROM unnest(${names}::text[], ${names.map(expectedName)}::text[])
            WITH ORDINALITY AS given (name, lowered, position),
          LATERAL (
-           SELECT array_agg(DISTINCT account_id) FILTER (WHERE kind <> 'expected') AS real,
-                  array_agg(DISTINCT account_id) FILTER (WHERE kind = 'expected') AS expected
-           FROM identifiers
-           WHERE home = ${home} AND lower(value) IN (lower(name), lower(lowered))
-             AND (value = name OR strpos(name, '@') > 0)
+           SELECT json_agg(identity) FILTER (WHERE kind <> 'expected') AS real,
+                  json_agg(identity) FILTER (WHERE kind = 'expected') AS expected
+           FROM identifiers, LATERAL (
+             SELECT account_id AS "accountId", id AS "identityId" FROM identities
+             WHERE id = identity_id
+               AND (kind <> 'eppn' OR last_seen_on IS NULL
+                    OR last_seen_on >= ${new Date(home.eppnsSeenSince ?? 0)})
+             LIMIT 1
+           ) AS identity
+           WHERE home = ANY (${keysOf(home)}) AND lower(value) IN (lower(name), lower(lowered))
+             AND (value = name OR strpos(name, '@') > 0
+                  AND lower(value COLLATE "C") IN (lower(name COLLATE "C"), lowered))
          ) AS found
     ORDER BY position`);
-  return rows.map(({ ids }) => ids);
+  return rows.map(({ found }) => [...new Map(found.map((one) => [one.identityId, one])).values()]);
+}
+
+export async function accountsNamed(
+  queries: Queries,
+  home: HomeRules,
+  names: string[],
+): Promise<string[][]> {
+  const found = await identitiesNamed(queries, home, names);
+  return found.map((identities) =>
+    [...new Set(identities.map(({ accountId }) => accountId))].sort(),
+  );
 }
 
 /** Makes other help-desk transactions wait, so that two cannot both expect the same person. */
-export async function reserveNames(transaction: Queries, home: string): Promise<void> {
-  await transaction.run(sql`SELECT pg_advisory_xact_lock(hashtext(${`expected ${home}`}))`);
+export async function reserveNames(transaction: Queries, { key }: HomeRules): Promise<void> {
+  await transaction.run(sql`SELECT pg_advisory_xact_lock(hashtext(${`expected ${key}`}))`);
 }
 
 export interface Newcomer {
@@ -37,23 +62,25 @@ export interface Newcomer {
 }
 
 export function newcomer(name: string): Newcomer {
-  return { accountId: newAccountId(), name };
+  return { accountId: newId(), name };
 }
 
-/** Makes the accounts that these people's first logins will claim. */
+/** Makes the placeholders that these people's first logins will claim. */
 export async function expectPeople(
   queries: Queries,
-  home: string,
+  { key }: Pick<HomeRules, 'key'>,
   people: Newcomer[],
   now: number,
 ): Promise<void> {
   const ids = people.map(({ accountId }) => accountId);
   const names = people.map(({ name }) => expectedName(name));
   await queries.run(sql`
-    WITH made AS (
-      INSERT INTO accounts (id, home, created_at)
-      SELECT id, ${home}, ${new Date(now)} FROM unnest(${ids}::text[]) AS id
+    WITH person AS (SELECT * FROM unnest(${ids}::text[], ${names}::text[]) AS person (id, name)),
+    account AS (INSERT INTO accounts (id, created_at) SELECT id, ${new Date(now)} FROM person),
+    identity AS (
+      INSERT INTO identities (id, account_id, home, placeholder, created_at)
+      SELECT id, id, ${key}, true, ${new Date(now)} FROM person
     )
-    INSERT INTO identifiers (home, value, kind, account_id)
-    SELECT ${home}, name, 'expected', id FROM unnest(${ids}::text[], ${names}::text[]) AS person (id, name)`);
+    INSERT INTO identifiers (home, value, kind, identity_id)
+    SELECT ${key}, name, 'expected', id FROM person`);
 }

@@ -1,15 +1,22 @@
 import { sql, type Queries } from '../../platform/database.ts';
+import { openConflicts, type Conflict } from '../identities/conflicts.ts';
+import { identitiesOf, type Identity } from '../identities/list.ts';
 
 /** All that the help desk may see of an account: no secret, and no code. */
 export interface Overview extends Summary {
-  identifiers: { kind: string; value: string }[];
+  /** The `homeKey` of the oldest identity. */
+  home: string | undefined;
+  /** Those of all its identities. */
+  identifiers: Identity['identifiers'];
+  identities: Identity[];
+  conflicts: Conflict[];
   factors: { kind: string; name: string; createdAt: number; lastUsedAt: number }[];
 }
 
 interface Summary {
-  /** A `homeKey`. */
-  home: string;
   phone: string | null;
+  /** Who last set or removed it, if that is known. */
+  phoneSetBy: 'home' | 'user' | 'help-desk' | 'import' | null;
   createdAt: number;
   recoveryCodes: number;
   activationCodeExpiresAt: number | null;
@@ -20,7 +27,7 @@ interface Summary {
 
 export async function overviewOf(queries: Queries, id: string, now: number): Promise<Overview> {
   const summary = await queries.first<Summary>(sql`
-    SELECT home, phone, created_at AS "createdAt",
+    SELECT phone, phone_set_by AS "phoneSetBy", created_at AS "createdAt",
            (SELECT count(*) FROM recovery_codes WHERE account_id = ${id}) AS "recoveryCodes",
            (SELECT expires_at FROM activation_codes
             WHERE account_id = ${id} AND expires_at > ${new Date(now)}) AS "activationCodeExpiresAt",
@@ -31,10 +38,13 @@ export async function overviewOf(queries: Queries, id: string, now: number): Pro
     FROM accounts LEFT JOIN throttles ON account_id = id
     WHERE id = ${id}`);
   if (!summary) throw new Error(`There is no account ${id}.`);
+  const identities = await identitiesOf(queries, id);
   return {
+    home: identities[0]?.home,
     ...summary,
-    identifiers: await queries.all(sql`
-      SELECT kind, value FROM identifiers WHERE account_id = ${id} ORDER BY kind, value`),
+    identifiers: identities.flatMap(({ identifiers }) => identifiers),
+    identities,
+    conflicts: await openConflicts(queries, id),
     factors: await queries.all(sql`
       SELECT kind, name, created_at AS "createdAt", last_used_at AS "lastUsedAt"
       FROM factors WHERE account_id = ${id} ORDER BY created_at`),

@@ -1,6 +1,7 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import { setPhones } from '../help-desk/changes.ts';
 import { accountsNamed, expectPeople, newcomer, reserveNames } from '../help-desk/find-accounts.ts';
+import type { HomeRules } from '../identities/arrival.ts';
 import { expectedName } from '../identifiers.ts';
 import { readPhone } from '../phone-list/cells.ts';
 import type { CountryCode } from '../phone-number.ts';
@@ -42,7 +43,7 @@ export async function* readPhoneList(
 /** Finds whose each number is. Throws a `Refusal` if any row is bad. */
 export async function planPhones(
   run: Import,
-  home: string,
+  home: HomeRules,
   rows: AsyncIterable<PhoneRow>,
 ): Promise<void> {
   const { transaction, faults } = run;
@@ -95,7 +96,7 @@ export interface PhoneCounts {
   unchanged: number;
 }
 
-export async function storePhones(run: Import, home: string): Promise<PhoneCounts> {
+export async function storePhones(run: Import, home: HomeRules): Promise<PhoneCounts> {
   const { transaction, at } = run;
   const total = await countOf(transaction, sql`SELECT FROM phone_rows GROUP BY person`);
   let [done, added, set] = [0, 0, 0];

@@ -1,6 +1,6 @@
 import { raw } from 'sql-template-tag';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
-import type { Operation } from '../help-desk/changes.ts';
+import type { Operation } from '../operation.ts';
 import type { Faults, Place } from './faults.ts';
 
 const BATCH = 5_000;

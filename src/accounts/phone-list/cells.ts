@@ -6,6 +6,8 @@ import { possiblePhone, type CountryCode } from '../phone-number.ts';
 export type Reading = { value: string } | { fault: string };
 
 const SCIENTIFIC = /^[+-]?\d([.,]\d+)?e\+\d+$|^[+-]?\d[.,]\d+e\d+$/i;
+/** All but the three characters that NFC turns into ASCII, such as the Kelvin sign. */
+const NORMALISABLE = /[^\u037E\u1FEF\u212A]+/g;
 const ROUNDED = {
   fault: 'was rounded by a spreadsheet; format the column as text and enter it again',
 };
@@ -16,7 +18,7 @@ export function cleanCell(cell: string): string {
     .replace(/\p{Cf}/gu, '')
     .trim()
     .replace(/^="(.*)"$/, '$1')
-    .normalize('NFC');
+    .replace(NORMALISABLE, (part) => part.normalize('NFC'));
 }
 
 /** A user as a home organisation names them. */

@@ -1,12 +1,16 @@
+import { keysOf } from '../../accounts/identities/arrival.ts';
+import { identitiesOf } from '../../accounts/identities/list.ts';
 import type { Config } from '../../config/schema.ts';
-import { homeKey, type HomeOrganisation } from '../../login/records/home-organisation.ts';
+import { rulesOf } from '../../login/homes/identity-rules.ts';
+import type { HomeOrganisation } from '../../login/records/home-organisation.ts';
 import type { Service } from '../../login/records/login-request.ts';
 import { registerHomes } from '../../oidc/client/homes.ts';
 import { registerClients } from '../../oidc/provider/clients.ts';
-import { sql, type Database } from '../../platform/database.ts';
+import type { Database } from '../../platform/database.ts';
 import type { SamlEntities } from '../../saml/metadata/entities.ts';
 import { knownEntities } from '../../saml/metadata/known-homes.ts';
-import { accountIdIn, accountNamed, noAccount } from '../help-desk/user-argument.ts';
+import { homeNamed } from '../help-desk/idp-option.ts';
+import { accountNamed, existingAccount, ownAccountId } from '../help-desk/user-argument.ts';
 import { printable } from '../terminal.ts';
 
 interface Names {
@@ -28,18 +32,30 @@ export async function partiesNamed(
   const oidcHomes = registerHomes(config.baseUrl, config.identityProviders);
   const homes = [...entities.homes(), ...oidcHomes.map(({ organisation }) => organisation)];
   const { idp, user } = names;
+  const { scope } = config;
 
   if (user !== undefined && idp === undefined) {
-    const accountId = accountIdIn(user, config.scope);
-    const account = await database.first<{ home: string }>(
-      sql`SELECT home FROM accounts WHERE id = ${accountId}`,
-    );
-    if (!account) throw noAccount(user);
-    return { service, home: homeNamed(homes, account.home), accountId };
+    const accountId = await existingAccount(database, undefined, user, scope);
+    const identities = await identitiesOf(database, accountId);
+    const keys = identities.map((identity) => identity.home);
+    return { service, home: onlyOne(homesAmong(homes, keys), keys.join(', ')), accountId };
   }
-  const home = homeNamed(homes, idp);
-  const accountId = user && (await accountNamed(database, homeKey(home), user, config.scope));
+  const key = idp === undefined ? undefined : (await homeNamed(config, database, idp)).key;
+  const home = onlyOne(key === undefined ? homes : homesAmong(homes, [key]), idp);
+  if (user === undefined) return { service, home };
+  const named = await accountNamed(database, rulesOf(home, Date.now()), user, scope);
+  const accountId = named ?? (await ownAccount(database, user, scope));
   return { service, home, accountId };
+}
+
+/** Someone with several homes is named by Stile's identifier and `--idp` together. */
+async function ownAccount(
+  database: Database,
+  user: string,
+  scope: string,
+): Promise<string | undefined> {
+  const id = ownAccountId(user, scope);
+  return id !== undefined && (await identitiesOf(database, id)).length > 0 ? id : undefined;
 }
 
 function serviceNamed(config: Config, entities: SamlEntities, wanted: string): Service {
@@ -54,14 +70,20 @@ function serviceNamed(config: Config, entities: SamlEntities, wanted: string): S
   );
 }
 
-function homeNamed(homes: HomeOrganisation[], wanted: string | undefined): HomeOrganisation {
-  const [home, another] = homes.filter(
-    (one) => wanted === undefined || [one.name, one.id, homeKey(one)].includes(wanted),
+function homesAmong(homes: HomeOrganisation[], keys: string[]): HomeOrganisation[] {
+  return homes.filter((home) =>
+    keysOf(rulesOf(home, Date.now())).some((key) => keys.includes(key)),
   );
+}
+
+function onlyOne(
+  [home, another]: HomeOrganisation[],
+  wanted: string | undefined,
+): HomeOrganisation {
   if (home && !another) return home;
   throw new Error(
-    wanted === undefined
+    another || wanted === undefined
       ? 'Name the home organisation with --idp.'
-      : `Stile knows no one home organisation as ${JSON.stringify(wanted)}. Give its name in the configuration, or its entity ID.`,
+      : `Nobody can log in at ${JSON.stringify(wanted)} now: it is not configured, or its metadata is missing.`,
   );
 }

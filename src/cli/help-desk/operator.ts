@@ -1,5 +1,5 @@
 import { userInfo } from 'node:os';
-import type { Operation } from '../../accounts/help-desk/changes.ts';
+import type { Operation } from '../../accounts/operation.ts';
 import type { Queries } from '../../platform/database.ts';
 
 /** A change made now, by whoever runs this command. */

@@ -1,4 +1,6 @@
 import type { Overview } from '../../accounts/help-desk/overview.ts';
+import type { Conflict } from '../../accounts/identities/conflicts.ts';
+import type { Identity } from '../../accounts/identities/list.ts';
 import { timeText } from '../terminal.ts';
 
 /** What a command has to say, to people and to programs. */
@@ -7,15 +9,18 @@ export interface Report {
   json: object;
 }
 
-export function overviewReport(user: string, overview: Overview): Report {
-  const { identifiers, factors, activationCodeExpiresAt, wrongCodesInARow, locked } = overview;
-  const hasLoggedIn = identifiers.some(({ kind }) => kind !== 'expected');
+type Fields = Record<string, string[]>;
+
+export function overviewReport(
+  { identifier, scope }: { identifier: string; scope: string },
+  overview: Overview,
+): Report {
+  const { factors, activationCodeExpiresAt, wrongCodesInARow, locked } = overview;
+  const { identities, conflicts } = overview;
+  const hasLoggedIn = identities.some(({ lastSeenOn }) => lastSeenOn !== null);
   const activationCodeEnd =
     activationCodeExpiresAt === null ? null : timeText(activationCodeExpiresAt);
-  const fields: Record<string, string[]> = {
-    User: [user],
-    Home: [overview.home],
-    Identifiers: identifiers.map(({ kind, value }) => `${value} (${kind})`),
+  const fields: Fields = {
     Created: [`${timeText(overview.createdAt)}${hasLoggedIn ? '' : ', has not logged in yet'}`],
     Phone: [overview.phone ?? 'none'],
     Factors: factors.map(
@@ -28,15 +33,17 @@ export function overviewReport(user: string, overview: Overview): Report {
       `${wrongCodesInARow} in a row${locked ? '; locked until `stile user unlock`' : ''}`,
     ],
     Sessions: [String(overview.sessions)],
+    ...(conflicts.length > 0 && {
+      Conflicts: [`${conflicts.map(({ id }) => id).join(', ')}; see \`stile user conflicts\``],
+    }),
   };
 
   return {
-    lines: Object.entries(fields).flatMap(([label, [first = 'none', ...more]]) => [
-      `${label.padEnd(17)}${first}`,
-      ...more.map((value) => `${''.padEnd(17)}${value}`),
-    ]),
+    lines: [{ User: [identifier] }, ...identities.map(identityFields), fields].flatMap(linesOf),
     json: {
       ...overview,
+      identities: identities.map(identityJson),
+      conflicts: conflicts.map((conflict) => conflictJson(conflict, scope)),
       hasLoggedIn,
       createdAt: timeText(overview.createdAt),
       activationCodeExpiresAt: activationCodeEnd,
@@ -47,4 +54,45 @@ export function overviewReport(user: string, overview: Overview): Report {
       })),
     },
   };
+}
+
+function linesOf(fields: Fields): string[] {
+  return Object.entries(fields).flatMap(([label, [first = 'none', ...more]]) => [
+    `${label.padEnd(17)}${first}`,
+    ...more.map((value) => `${''.padEnd(17)}${value}`),
+  ]);
+}
+
+function identityFields({ id, home, identifiers, name, mail, lastSeenOn }: Identity): Fields {
+  const seen = lastSeenOn === null ? null : `last seen ${dayText(lastSeenOn)}`;
+  return {
+    Home: [home],
+    Identity: [[id, name, mail, seen].filter(Boolean).join(', ')],
+    Identifiers: identifiers.map(({ kind, value }) => `${value} (${kind})`),
+  };
+}
+
+export function identityJson(identity: Identity): object {
+  const { createdAt, lastSeenOn } = identity;
+  return {
+    ...identity,
+    createdAt: timeText(createdAt),
+    lastSeenOn: lastSeenOn === null ? null : dayText(lastSeenOn),
+  };
+}
+
+export function conflictJson(
+  { accountId, otherAccountId, createdAt, ...conflict }: Conflict,
+  scope: string,
+): object {
+  return {
+    ...conflict,
+    user: `${accountId}@${scope}`,
+    otherUser: `${otherAccountId}@${scope}`,
+    createdAt: timeText(createdAt),
+  };
+}
+
+function dayText(time: number): string {
+  return timeText(time).slice(0, 10);
 }

@@ -1,40 +1,34 @@
 import type { Command } from 'commander';
-import { lockAccount, type Operation } from '../../accounts/help-desk/changes.ts';
 import { expectPeople, newcomer, reserveNames } from '../../accounts/help-desk/find-accounts.ts';
-import { cleanCell, readUser } from '../../accounts/phone-list/cells.ts';
-import { configOf } from '../config-option.ts';
-import { withDatabase } from '../storage.ts';
-import { printJson, printLines } from '../terminal.ts';
-import { homeNamed } from './idp-option.ts';
-import { operationIn } from './operator.ts';
-import { accountIdIn, accountNamed, noAccount } from './user-argument.ts';
+import type { HomeRules } from '../../accounts/identities/arrival.ts';
+import { lockAccounts, type Operation } from '../../accounts/operation.ts';
+import { accountGone, accountIdIn, accountNamed, noAccount, userNameIn } from './user-argument.ts';
 import type { Report } from './user-report.ts';
+import { withOperation } from './with-operation.ts';
 
 export interface User {
   accountId: string;
   /** Stile's identifier. */
   identifier: string;
+  scope: string;
 }
 
-/**
- * Does the work in one transaction, on the locked account that the command names, and prints its
- * report once that is committed. With `expect`, a name that has no account gets one.
- */
-export async function withUser(
+/** Works on the locked account that the command names. With `expect`, a name that has none gets one. */
+export function withUser(
   command: Command,
   ifUnknown: 'refuse' | 'expect',
   work: (operation: Operation, user: User) => Promise<Report>,
 ): Promise<void> {
-  const config = configOf(command);
-  const { idp, json } = command.opts<{ idp?: string; json?: boolean }>();
-  const name = cleanCell(command.args[0] ?? '');
-  const reading = readUser(name);
-  if ('fault' in reading) throw new Error(`The user ${reading.fault}.`);
+  const name = userNameIn(command.args[0] ?? '');
   let isNew = false;
 
-  async function accountAt(home: string, { transaction, at }: Operation): Promise<string> {
+  async function accountAt(
+    home: HomeRules,
+    { transaction, at }: Operation,
+    scope: string,
+  ): Promise<string> {
     if (ifUnknown === 'expect') await reserveNames(transaction, home);
-    const known = await accountNamed(transaction, home, name, config.scope);
+    const known = await accountNamed(transaction, home, name, scope);
     if (known !== undefined) return known;
     if (ifUnknown === 'refuse') throw noAccount(name);
     const person = newcomer(name);
@@ -43,19 +37,15 @@ export async function withUser(
     return person.accountId;
   }
 
-  const report = await withDatabase(config, async (database) => {
-    const home = idp === undefined ? undefined : await homeNamed(config, database, idp);
-    return database.transaction(async (transaction): Promise<Report> => {
-      const operation = operationIn(transaction);
-      const accountId =
-        home === undefined ? accountIdIn(name, config.scope) : await accountAt(home, operation);
-      if (!(await lockAccount(transaction, accountId))) throw noAccount(name);
-      const identifier = `${accountId}@${config.scope}`;
-      const { lines, json } = await work(operation, { accountId, identifier });
-      const note = `Nobody has logged in as ${name} yet, so check the spelling. The account waits for that login.`;
-      return { lines: isNew ? [...lines, note] : lines, json: { user: identifier, ...json } };
-    });
+  return withOperation(command, async (operation, { home, scope }) => {
+    const { transaction } = operation;
+    const accountId = home ? await accountAt(home, operation, scope) : accountIdIn(name, scope);
+    if (!(await lockAccounts(transaction, accountId))) {
+      throw await accountGone(transaction, accountId, name, scope);
+    }
+    const identifier = `${accountId}@${scope}`;
+    const { lines, json } = await work(operation, { accountId, identifier, scope });
+    const note = `Nobody has logged in as ${name} yet, so check the spelling. The account waits for that login.`;
+    return { lines: isNew ? [...lines, note] : lines, json: { user: identifier, ...json } };
   });
-  if (json) printJson(report.json);
-  else printLines(report.lines);
 }

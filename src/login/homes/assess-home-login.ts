@@ -1,4 +1,4 @@
-import { rankedIdentifiers, type Identifier } from '../../accounts/identifiers.ts';
+import { folded, type Identifier } from '../../accounts/identifiers.ts';
 import { possiblePhone } from '../../accounts/phone-number.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import { Problem } from '../../platform/problem.ts';
@@ -6,6 +6,7 @@ import type { Attributes } from '../records/attributes.ts';
 import type { HomeLogin } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation, type HomePolicy } from '../records/home-organisation.ts';
 import { MFA, PHISHING_RESISTANT, PPT, type Level } from '../records/levels.ts';
+import { identifiersToFindBy } from './identity-rules.ts';
 
 /** What a home organisation said, read from nothing but the part that it signed. */
 export interface VerifiedStatement {
@@ -36,7 +37,7 @@ export function assessHomeLogin(
   const scoped = said.identifiers.filter(({ kind }) => SCOPED_KINDS.includes(kind));
   const dropped = scoped.filter(({ value }) => !inScope(value));
   const usual = said.identifiers.filter((identifier) => !dropped.includes(identifier));
-  const identifiers = rankedIdentifiers(namedIdentifier(home.policy, said) ?? usual);
+  const identifiers = identifiersToFindBy(home, usual, (name) => said.valuesOf(name));
   if (identifiers.length === 0) {
     const why = dropped.length > 0 ? 'within its scopes' : 'that lasts';
     throw new Problem('no-identifier', `${home.name} sent no identifier ${why}`);
@@ -76,16 +77,10 @@ function levelSignalled({ mfa }: HomePolicy, said: VerifiedStatement): Level {
   return signalled ? 'mfa' : 'single';
 }
 
-function namedIdentifier(policy: HomePolicy, said: VerifiedStatement): Identifier[] | undefined {
-  if (policy.identifyBy === undefined) return undefined;
-  const values = said.valuesOf(policy.identifyBy);
-  return values.map((value) => ({ kind: 'named', value }));
-}
-
 function scopeCheck({ scopes, policy }: HomeOrganisation): (value: string) => boolean {
   const allowed = policy.scopes?.map((value) => ({ value, regexp: false })) ?? scopes;
   return (scopedValue) => {
-    const [local, scope, ...more] = scopedValue.trim().toLowerCase().split('@');
+    const [local, scope, ...more] = folded(scopedValue).split('@');
     if (!local || !scope || more.length > 0) return false;
     return allowed.some(({ value, regexp }) =>
       regexp ? matchesWhole(value, scope) : value.toLowerCase() === scope,

@@ -1,6 +1,6 @@
 import { SESSION_LIFETIME } from '../../accounts/lifetimes.ts';
 import { randomToken } from '../../platform/tokens.ts';
-import type { HomeAnswer, HomeLogin } from '../records/home-login.ts';
+import type { HomeAnswer } from '../records/home-login.ts';
 import { highest, meets } from '../records/levels.ts';
 import type { Progress } from '../records/login.ts';
 import type { StepOf } from '../next-step/step.ts';
@@ -20,12 +20,13 @@ export function progressAfter(homeRequest: Asked, { kind }: HomeAnswer): Progres
 export function sessionAfter(
   former: Session | undefined,
   homeRequest: Asked,
-  { accountId, homeLogin }: { accountId: string; homeLogin: HomeLogin },
+  { accountId, identityId, homeLogin }: Pick<Session, 'accountId' | 'identityId' | 'homeLogin'>,
   now: number,
 ): Session {
   const fresh: Session = {
     id: randomToken(),
     accountId,
+    identityId,
     homeLogin,
     // Home can ask for no second factor in a passive login, so its chance is still to come.
     homeAskedFor: homeRequest.passive ? 'single' : homeRequest.chanceFor,

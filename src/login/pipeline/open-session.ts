@@ -1,5 +1,7 @@
 import type { Response } from 'express';
-import { accountForLogin } from '../../accounts/account-for-login.ts';
+import { identityForLogin } from '../../accounts/identities/identity-for-login.ts';
+import { Problem } from '../../platform/problem.ts';
+import { arrivalOf } from '../homes/identity-rules.ts';
 import type { HomeLogin } from '../records/home-login.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
 import { sessionAfter } from './home-return.ts';
@@ -9,16 +11,19 @@ import type { Session } from '../records/session.ts';
 
 /** Gives the person who came back from home an account, and this browser their session. */
 export async function openSession(
-  { database, clock, classes, sessions, logout }: LoginParts,
+  { database, clock, classes, homes, sessions, logout }: LoginParts,
   res: Response,
   homeRequest: HomeRequest,
   arrived: HomeLogin,
 ): Promise<Session> {
-  const accountId = await accountForLogin(database, arrived, clock());
+  const home = homes.all().find(arrived.home);
+  if (!home) throw new Problem('bad-answer', 'the metadata of the organisation has just expired');
+  const arrival = arrivalOf(home, arrived, clock());
+  const { accountId, identityId } = await identityForLogin(database, arrival, clock());
   // While that class is off it is one more that Stile does not know, and other signals decide.
   const resistant = arrived.saidPhishingResistant && classes.has(PHISHING_RESISTANT);
   const level = resistant ? 'phishing-resistant' : arrived.level;
-  const person = { accountId, homeLogin: { ...arrived, level, phone: undefined } };
+  const person = { accountId, identityId, homeLogin: { ...arrived, level, phone: undefined } };
 
   const former = await sessions.current(res);
   if (former?.accountId === accountId) {

@@ -55,7 +55,12 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'go-home': {
       const homeLogin = homeLoginOf(script);
       return withNews(progressAfter(step.ask, { kind: 'login', login: homeLogin }), {
-        session: sessionAfter(session, step.ask, { accountId: 'simulated', homeLogin }, now),
+        session: sessionAfter(
+          session,
+          step.ask,
+          { accountId: 'simulated', identityId: 'simulated', homeLogin },
+          now,
+        ),
       });
     }
     case 'challenge':

@@ -10,6 +10,10 @@ export interface HomePolicy {
   scopes?: string[];
   /** The attribute or claim that accounts are found by, in place of the usual ones. */
   identifyBy?: string;
+  /** Its earlier entity IDs or issuers. */
+  formerIds?: string[];
+  /** The days without a login after which an eppn no longer finds its account. */
+  eppnIdleDays?: number;
   mfa: {
     trust: boolean;
     /** The classes to ask for when MFA is wanted, in place of the usual ones. */

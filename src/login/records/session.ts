@@ -16,6 +16,8 @@ export interface Proof {
 export interface Session {
   id: string;
   accountId: string;
+  /** The one of the latest home login. Removing it ends the session. */
+  identityId: string;
   /** The latest. */
   homeLogin: HomeLogin;
   /** The level that home has had its chance to reach. */

@@ -30,7 +30,8 @@ export function createSessions({ baseUrl, database, clock }: Platform): Sessions
     async current(res) {
       if (!cookie.read(res.req)) return undefined;
       const session = await database.first<Session & { expiresAt: number }>(sql`
-        SELECT id, account_id AS "accountId", home_login AS "homeLogin",
+        SELECT id, account_id AS "accountId", identity_id AS "identityId",
+               home_login AS "homeLogin",
                home_asked_for AS "homeAskedFor", ends_at AS "endsAt", expires_at AS "expiresAt",
                array(SELECT proof FROM proofs WHERE session_id = sessions.id) AS proofs
         FROM sessions WHERE token_hash = ${shownHash(res)} AND expires_at > ${new Date(clock())}`);
@@ -45,8 +46,9 @@ export function createSessions({ baseUrl, database, clock }: Platform): Sessions
     async start(res, session) {
       const token = randomToken();
       await database.run(sql`
-        INSERT INTO sessions (id, token_hash, account_id, home_login, home_asked_for, ends_at, expires_at)
-        VALUES (${session.id}, ${hashToken(token)}, ${session.accountId},
+        INSERT INTO sessions (id, token_hash, account_id, identity_id, home_login, home_asked_for,
+                              ends_at, expires_at)
+        VALUES (${session.id}, ${hashToken(token)}, ${session.accountId}, ${session.identityId},
                 ${JSON.stringify(session.homeLogin)}, ${session.homeAskedFor},
                 ${new Date(session.endsAt)}, ${new Date(expiryOf(session))})
         RETURNING ${UNFLUSHED}`);
@@ -59,6 +61,7 @@ export function createSessions({ baseUrl, database, clock }: Platform): Sessions
         WITH renewed AS (
           UPDATE sessions
           SET token_hash = ${token ? hashToken(token) : shownHash(res)},
+              identity_id = ${session.identityId},
               home_login = ${JSON.stringify(session.homeLogin)},
               home_asked_for = ${session.homeAskedFor},
               ends_at = ${new Date(session.endsAt)}, expires_at = ${new Date(expiryOf(session))}

@@ -22,6 +22,7 @@ export interface Home extends Registration {
 export function registerHomes(baseUrl: string, identityProviders: HomeSettings[]): Home[] {
   return identityProviders.flatMap((settings) => {
     const { oidc, name, displayName, trustPhone, scopes, identifyBy, mfa } = settings;
+    const { formerIds, eppnIdleDays } = settings;
     if (!oidc) return [];
     const organisation: HomeOrganisation = {
       protocol: 'oidc',
@@ -31,7 +32,7 @@ export function registerHomes(baseUrl: string, identityProviders: HomeSettings[]
       keywords: [new URL(oidc.issuer).hostname, ...(scopes ?? [])],
       hidden: false,
       scopes: [],
-      policy: { displayName, trustPhone, scopes, identifyBy, mfa },
+      policy: { displayName, trustPhone, scopes, identifyBy, formerIds, eppnIdleDays, mfa },
     };
     return { ...oidc, organisation, redirectUri: `${baseUrl}/oidc/callback/${name}` };
   });

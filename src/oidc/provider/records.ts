@@ -42,8 +42,8 @@ export async function saveRecord(
 ): Promise<boolean> {
   const saved = await queries.run(sql`
     WITH record AS (
-      INSERT INTO oidc_records (id, account_id, session_id, sid, granted, expires_at)
-      SELECT ${id}, account_id, ${offline ? null : session.id}, ${session.index},
+      INSERT INTO oidc_records (id, account_id, identity_id, session_id, sid, granted, expires_at)
+      SELECT ${id}, account_id, identity_id, ${offline ? null : session.id}, ${session.index},
              ${JSON.stringify(granted)}, ${new Date(expiresAt)}
       FROM sessions WHERE id = ${session.id} FOR KEY SHARE
       RETURNING id)

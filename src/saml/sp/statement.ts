@@ -26,8 +26,11 @@ export function statementOf(assertion: Element, issuer: string): VerifiedStateme
   const sent = attributesOf(assertion, issuer).set(NAME_ID_AS_ATTRIBUTE, new Set(lastingName));
   const valuesOf = (name: string): string[] => [...(sent.get(shortName(name)) ?? [])];
   const known = (name: KnownAttribute): string[] => valuesOf(name);
-  const as = (kind: IdentifierKind, values: string[]): Identifier[] =>
-    values.map((value) => ({ kind, value }));
+  const as = (
+    kind: IdentifierKind,
+    values: string[],
+    source?: Identifier['source'],
+  ): Identifier[] => values.map((value) => ({ kind, value, source }));
 
   return {
     authnClass: childText(child(authn, 'saml:AuthnContext'), 'saml:AuthnContextClassRef'),
@@ -37,10 +40,8 @@ export function statementOf(assertion: Element, issuer: string): VerifiedStateme
       ...as('subject-id', known('subject-id')),
       ...as('pairwise-id', known('pairwise-id')),
       ...as('eduPersonUniqueId', known('eduPersonUniqueId')),
-      ...as(
-        'persistent',
-        format === NAME_ID.persistent ? lastingName : known('eduPersonTargetedID'),
-      ),
+      ...as('persistent', format === NAME_ID.persistent ? lastingName : [], 'NameID'),
+      ...as('persistent', known('eduPersonTargetedID'), 'eduPersonTargetedID'),
       ...as('eppn', known('eduPersonPrincipalName')),
     ],
     attributes: {

@@ -8,7 +8,8 @@ export async function phoneOf(queries: Queries, accountId: string): Promise<stri
 }
 
 export async function setPhone(queries: Queries, accountId: string, phone: string): Promise<void> {
-  await queries.run(sql`UPDATE accounts SET phone = ${phone} WHERE id = ${accountId}`);
+  await queries.run(sql`
+    UPDATE accounts SET phone = ${phone}, phone_set_by = 'user' WHERE id = ${accountId}`);
 }
 
 /** Enough for the owner to know it by, and too little for someone with only their password. */

@@ -69,7 +69,7 @@ test('a change of secret reseals every key and factor, and keeps what is derived
   const ids = Array.from({ length: 2500 }, (_, n) => `account-${n}`);
   const sealed = ids.map((id) => sealer.seal(`secret of ${id}`, `totp ${id}`));
   await database.run(sql`
-    INSERT INTO accounts (id, home, created_at) SELECT unnest(${ids}::text[]), 'home', now()`);
+    INSERT INTO accounts (id, created_at) SELECT unnest(${ids}::text[]), now()`);
   await database.run(sql`
     INSERT INTO factors (id, account_id, kind, name, level, sealed_secret, counter, created_at, last_used_at)
     SELECT md5(id), id, 'totp', 'app', 'mfa', sealed, 0, now(), now()
@@ -90,9 +90,7 @@ test('a change of secret reseals every key and factor, and keeps what is derived
 
 test('a factor of another kind is resealed under the name of its kind', async (t) => {
   const { database, secret, sealer, open } = await setUp(t);
-  await database.run(
-    sql`INSERT INTO accounts (id, home, created_at) VALUES ('ada', 'home', now())`,
-  );
+  await database.run(sql`INSERT INTO accounts (id, created_at) VALUES ('ada', now())`);
   await database.run(sql`
     INSERT INTO factors (id, account_id, kind, name, level, sealed_secret, counter, created_at, last_used_at)
     VALUES ('one', 'ada', 'hotp', 'token', 'mfa', ${sealer.seal('seed', 'hotp ada')}, 0, now(), now())`);

@@ -3,6 +3,7 @@ import type { HomePolicy } from '../../../login/records/home-organisation.ts';
 import type { ServicePolicy } from '../../../login/records/login-request.ts';
 import type { Localised } from '../../../platform/pages/localised.ts';
 import type { Cipher } from '../../xml/encryption/methods.ts';
+import { shortName } from '../../xml/attribute-names.ts';
 import { HIDE_FROM_DISCOVERY } from './categories.ts';
 import type { Entity } from '../reading/entity.ts';
 import type { SamlHome, SamlService } from '../entities.ts';
@@ -34,7 +35,10 @@ type ServiceTerms = ServicePolicy & {
 export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): void {
   const { idp } = entity;
   if (!idp) return;
-  const { name, displayName, trustPhone, scopes, identifyBy, mfa, allowSha1, sendScoping } = terms;
+  const { name, displayName, trustPhone, scopes, mfa, allowSha1, sendScoping } = terms;
+  const { formerIds, eppnIdleDays } = terms;
+  // Identifiers are stored under this name, so it must not depend on how the operator spells it.
+  const identifyBy = terms.identifyBy && shortName(terms.identifyBy);
   const party: SamlHome = {
     protocol: 'saml',
     id: entity.entityId,
@@ -43,7 +47,7 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
     keywords: [...idp.keywords, ...(displayName ? Object.values(idp.displayName) : [])],
     hidden: entity.categories.includes(HIDE_FROM_DISCOVERY),
     scopes: idp.scopes,
-    policy: { displayName, trustPhone, scopes, identifyBy, mfa },
+    policy: { displayName, trustPhone, scopes, identifyBy, formerIds, eppnIdleDays, mfa },
     singleSignOn: idp.singleSignOn,
     signingCertificates: idp.signingCertificates,
     wantsSignedRequests: idp.wantsSignedRequests,

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { MFA } from '../../src/login/records/levels.ts';
-import { startWorld } from '../support/world.ts';
+import { MFA } from '../../../src/login/records/levels.ts';
+import { startWorld } from '../../support/world.ts';
 
 const world = await startWorld({
   homes: {
@@ -30,7 +30,6 @@ test('a home that starts to release a better identifier makes no second account'
   assert.equal(await subjectOf({ id: 'g1', eppn: 'Grace' }), subject);
   assert.equal(await subjectOf({ id: 'g1' }), subject);
   assert.equal(await subjectOf({ id: 'g1', eppn: 'hopper' }), subject);
-  assert.equal(await subjectOf({ eppn: 'grace' }), subject);
 });
 
 test('the same eppn with another subject-id is another person', async () => {

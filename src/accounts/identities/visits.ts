@@ -1,0 +1,32 @@
+import { DAY } from '../../platform/clock.ts';
+import { sql, type Queries } from '../../platform/database.ts';
+import type { Arrival } from './arrival.ts';
+import type { KnownIdentity } from './known.ts';
+
+/** Visits are kept to the day, which spares every later login of that day a write. */
+export function dayOf(time: number): number {
+  return time - (time % DAY);
+}
+
+export function isNews({ home, name, mail }: Arrival, known: KnownIdentity, now: number): boolean {
+  return (
+    (known.lastSeenOn ?? 0) < dayOf(now) ||
+    home.key !== known.home ||
+    (name ?? known.name) !== known.name ||
+    (mail ?? known.mail) !== known.mail
+  );
+}
+
+/** A name or address that home no longer sends is kept. */
+export async function noteVisit(
+  queries: Queries,
+  identityId: string,
+  { home, name, mail }: Arrival,
+  now: number,
+): Promise<void> {
+  await queries.run(sql`
+    UPDATE identities
+    SET home = ${home.key}, name = coalesce(${name}, name), mail = coalesce(${mail}, mail),
+        last_seen_on = greatest(last_seen_on, ${new Date(dayOf(now))}), placeholder = false
+    WHERE id = ${identityId}`);
+}
