@@ -8,6 +8,7 @@ import { knownClasses } from './login/records/levels.ts';
 import { createLoginParts } from './login/pipeline/parts.ts';
 import { createPipeline } from './login/pipeline/pipeline.ts';
 import { resumeRoutes } from './login/pipeline/resume.ts';
+import { waysOutRoutes } from './login/pipeline/ways-out.ts';
 import { createOidcClient } from './oidc/client/client.ts';
 import { createOidcProvider } from './oidc/provider/provider.ts';
 import { createBrowsers } from './platform/browsers.ts';
@@ -109,6 +110,7 @@ async function routers(
   const oidcProvider = createOidcProvider(platform, {
     ...config,
     classes,
+    homes: login.homes,
     pipeline,
     logout,
     subjects,
@@ -131,6 +133,7 @@ async function routers(
     oidcClient.routes,
     oidcProvider.routes,
     resumeRoutes(login),
+    waysOutRoutes(login),
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,

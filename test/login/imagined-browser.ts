@@ -1,24 +1,36 @@
 import { homeKey } from '../../src/login/records/home-organisation.ts';
 import { progressAfter, sessionAfter } from '../../src/login/pipeline/home-return.ts';
 import { choiceOf } from '../../src/login/homes/homes.ts';
-import { highest, meets } from '../../src/login/records/levels.ts';
+import { judgeHomeLogin, judgeSession } from '../../src/login/policy/judge-session.ts';
+import { highest, knownClasses, meets } from '../../src/login/records/levels.ts';
 import { nextStep } from '../../src/login/next-step/next-step.ts';
 
-const mfa = { trust: true, classes: [], amr: [], attributes: {} };
-const home = { protocol: 'saml', id: 'urn:home', name: 'home', policy: { mfa } };
+export const VENDOR_MFA = 'urn:vendor:mfa';
 const STEP_UPS = ['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'];
 
 /**
  * One browser with several tabs, as the routes would drive the next step, with no HTTP and no
  * database. Beside Stile's records it keeps `facts`: what really happened, which Stile never reads.
  */
-export function imaginedBrowser(classes, accounts, watch) {
+export function imaginedBrowser(accounts, watch) {
   let now = 1_800_000_000_000;
   let session;
   let facts = [];
   let tabs = [];
+  let loggedOut = false;
+  let settings = { trust: true, vendorCounts: true, phishingResistant: true };
+
+  function policy() {
+    const classes = settings.vendorCounts ? [VENDOR_MFA] : [];
+    const mfa = { trust: settings.trust, classes, amr: [], attributes: {} };
+    const home = { protocol: 'saml', id: 'urn:home', name: 'home', policy: { mfa } };
+    const homes = { all: () => choiceOf([home]) };
+    return { home, homes, classes: knownClasses(settings.phishingResistant) };
+  }
+  const current = () => session && judgeSession(session, policy());
 
   function advance(tab, news = {}) {
+    const { classes, homes } = policy();
     Object.assign(tab.progress, news);
     const account = accounts[session?.accountId];
     const levels = account?.factors.map(({ level }) => level) ?? [];
@@ -26,12 +38,13 @@ export function imaginedBrowser(classes, accounts, watch) {
       ...tab,
       now,
       classes,
-      homes: choiceOf([home]),
-      session,
+      homes: homes.all(),
+      session: current(),
+      loggedOut,
       rightPerson: [undefined, session?.accountId].includes(tab.request.subject),
       factorOptions: { ...account, factorLevel: levels.length > 0 ? highest(levels) : undefined },
     });
-    watch({ ...tab, now, account, person: session?.accountId, facts });
+    watch({ ...tab, now, account, person: session?.accountId, facts, settings, loggedOut });
     if (STEP_UPS.includes(tab.step.kind)) tab.progress.sessionId = session.id;
     if (tab.step.kind === 'enrol') {
       Object.assign(tab.progress, { gate: tab.step.gate, heldProof: tab.step.heldProof });
@@ -46,15 +59,27 @@ export function imaginedBrowser(classes, accounts, watch) {
     advance(tab, news);
   }
 
-  function comeBack(tab, { answer, person, level, age, timeKnown }) {
+  function comeBack(tab, { answer, person, said, age, timeKnown, lasts, audiences }) {
     const { ask } = tab.step;
     if (answer !== 'login') return advance(tab, progressAfter(ask, { kind: answer }));
+    if (ask.passive && loggedOut) return advance(tab);
     const authTime = now - age;
-    const saidPassword = level === 'single';
-    const homeLogin = { home: homeKey(home), level, authTime, timeKnown, saidPassword };
+    const endsAt = lasts && now + lasts;
+    const arrived = {
+      home: homeKey(policy().home),
+      signals: { authnClass: said, amr: [], attributes: [] },
+      saidPassword: said.endsWith('PasswordProtectedTransport'),
+      proxyRestriction: audiences && { audiences },
+      authTime,
+      timeKnown,
+      endsAt,
+    };
+    const homeLogin = judgeHomeLogin(arrived, policy());
     if (session?.accountId !== person) facts = [];
-    facts.push({ where: 'home', person, level, at: authTime, timeKnown });
-    session = sessionAfter(session, ask, { accountId: person, homeLogin }, now);
+    facts.push({ where: 'home', person, said, at: authTime, timeKnown, endsAt, audiences });
+    session = sessionAfter(current(), ask, { accountId: person, homeLogin }, now);
+    loggedOut = false;
+    tab.homeLogins += 1;
     if (ask.forced) tab.forcedLogins += 1;
     advance(tab, progressAfter(ask, { kind: 'login' }));
   }
@@ -92,7 +117,13 @@ export function imaginedBrowser(classes, accounts, watch) {
   return function live(event) {
     const tab = tabs[event.tab % tabs.length];
     if (event.does === 'ask' || !tab) {
-      tabs.push({ request: event.request, arrivedAt: now, progress: {}, forcedLogins: 0 });
+      tabs.push({
+        request: event.request,
+        arrivedAt: now,
+        progress: {},
+        forcedLogins: 0,
+        homeLogins: 0,
+      });
       advance(tabs.at(-1));
     } else if (event.does === 'go-on') {
       (tab.step.kind === 'go-home' ? comeBack : submit)(tab, event);
@@ -100,7 +131,9 @@ export function imaginedBrowser(classes, accounts, watch) {
     else if (event.does === 'cancel') advance(tab, { cancelled: true });
     else if (event.does === 'remove-factor') removeFactor(event);
     else if (event.does === 'wait') now += event.age;
-    if (event.does === 'log-out' || session?.endsAt <= now) [session, facts] = [undefined, []];
+    else if (event.does === 'configure') settings = event.settings;
     now += 1;
+    if (event.does === 'log-out') loggedOut = true;
+    if (event.does === 'log-out' || session?.endsAt <= now) [session, facts] = [undefined, []];
   };
 }

@@ -1,19 +1,23 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import {
-  knownClasses,
-  MFA,
-  PHISHING_RESISTANT,
-  PPT,
-  UNSPECIFIED,
-} from '../../src/login/records/levels.ts';
+import { MFA, PHISHING_RESISTANT, PPT, UNSPECIFIED } from '../../src/login/records/levels.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
-import { imaginedBrowser } from './imagined-browser.ts';
+import { imaginedBrowser, VENDOR_MFA } from './imagined-browser.ts';
 
 // Written out again, so that a fault in the code under test cannot excuse itself.
 const RANK = { single: 0, mfa: 1, 'phishing-resistant': 2 };
 const RANK_OF_CLASS = { [PHISHING_RESISTANT]: 2, [MFA]: 1, [PPT]: 0, [UNSPECIFIED]: 0 };
+
+const ONE_PHONE = 'urn:oasis:names:tc:SAML:2.0:ac:classes:MobileOneFactorContract';
+
+/** What something that happened is worth under the settings of now. */
+function rankOf({ where, level, said }, { trust, vendorCounts, phishingResistant }) {
+  if (where === 'stile') return RANK[level];
+  if (!trust) return 0;
+  if (said === PHISHING_RESISTANT) return phishingResistant ? 2 : 0;
+  return said === MFA || (said === VENDOR_MFA && vendorCounts) ? 1 : 0;
+}
 
 const oneOf = fc.constantFrom;
 const mostly = (usual, ...others) => oneOf(...others.flatMap((other) => [usual, usual, other]));
@@ -21,7 +25,7 @@ const levels = mostly('single', 'mfa', 'phishing-resistant');
 const durations = mostly(0, MINUTE, 4 * MINUTE, 6 * MINUTE, 11 * MINUTE, 7 * HOUR);
 
 const requests = fc.record({
-  service: fc.record({ require: levels }),
+  service: fc.record({ id: oneOf('wiki', 'shop'), require: levels }),
   classes: fc.shuffledSubarray([MFA, PPT, PHISHING_RESISTANT, UNSPECIFIED, `${MFA}/other`]),
   comparison: mostly('exact', 'minimum', 'better', 'maximum'),
   essential: fc.boolean(),
@@ -43,11 +47,20 @@ const events = fc.record({
     'cancel',
     'log-out',
     'remove-factor',
+    'configure',
   ),
   tab: fc.nat(2),
   request: requests,
   answer: mostly('login', 'login', 'class-refused', 'error'),
   person: mostly('ada', 'ada', 'ben'),
+  said: oneOf(PPT, PPT, PPT, ONE_PHONE, ONE_PHONE, MFA, VENDOR_MFA, PHISHING_RESISTANT),
+  lasts: mostly(undefined, 10 * MINUTE),
+  audiences: mostly(undefined, ['wiki']),
+  settings: fc.record({
+    trust: fc.boolean(),
+    vendorCounts: fc.boolean(),
+    phishingResistant: mostly(true, false),
+  }),
   level: levels,
   age: durations,
   timeKnown: mostly(true, true, false),
@@ -63,7 +76,7 @@ const accounts = fc.record({
   ]),
 });
 
-function checkAnswer({ step, request, arrivedAt, progress, person, facts, now }) {
+function checkAnswer({ step, request, arrivedAt, progress, person, facts, settings, now }) {
   const maxAge = request.forced ? 0 : (request.maxAge ?? Infinity);
   const counted = facts.filter(({ where, at, timeKnown }) =>
     where === 'home'
@@ -72,23 +85,37 @@ function checkAnswer({ step, request, arrivedAt, progress, person, facts, now })
   );
   const needed = Math.max(RANK_OF_CLASS[step.authnClass], RANK[request.service.require]);
   const homeLogin = counted.findLast(({ where }) => where === 'home');
-  const enough = counted.filter(({ level }) => RANK[level] >= needed);
-
   assert.ok(homeLogin, 'someone logged in at home, recently enough');
+
+  const factors = counted.filter(
+    ({ where, level }) =>
+      where === 'stile' && (homeLogin.said !== ONE_PHONE || level === 'phishing-resistant'),
+  );
+  const reaching = (rank) =>
+    [homeLogin, ...factors].filter((fact) => rankOf(fact, settings) >= rank);
+  const enough = reaching(needed);
+
+  assert.ok(now < (homeLogin.endsAt ?? Infinity), 'the session at home lasts');
+  assert.ok(homeLogin.audiences?.includes(request.service.id) ?? true, 'home allows the service');
+  assert.ok(settings.phishingResistant || step.authnClass !== PHISHING_RESISTANT);
   assert.ok(enough.length > 0, 'the class and the requirement are true');
   assert.ok(step.authTime <= homeLogin.at && enough.some(({ at }) => step.authTime <= at));
-  assert.ok(!step.methods.includes('mfa') || counted.some(({ level }) => level !== 'single'));
+  assert.ok(!step.methods.includes('mfa') || reaching(1).length > 0);
   assert.equal(person, request.subject ?? person);
   assert.ok(!progress.cancelled);
 
-  const listed = request.classes.filter((name) => name in RANK_OF_CLASS);
+  const listed = request.classes.filter(
+    (name) => name in RANK_OF_CLASS && (settings.phishingResistant || name !== PHISHING_RESISTANT),
+  );
   if (listed.length > 0 && request.comparison === 'exact') {
     assert.ok(listed.includes(step.authnClass));
     assert.ok(step.authnClass === listed[0] || progress.gaveUp, 'it falls back only on giving up');
   }
 }
 
-function checkEnrolment({ step, progress, account, facts, now }) {
+function checkEnrolment({ step, progress, account, facts, settings, now }) {
+  const homeLogin = facts.findLast(({ where }) => where === 'home');
+  if (step.gate?.by === 'home-mfa') assert.ok(rankOf(homeLogin, settings) > 0, 'home is trusted');
   const recent = facts.filter(({ at }) => now - at <= 5 * MINUTE);
   if (account.factors.length > 0 && step.heldProof === progress.heldProof) {
     assert.ok(now - step.heldProof.heldSince < 30 * MINUTE);
@@ -99,7 +126,7 @@ function checkEnrolment({ step, progress, account, facts, now }) {
       'an own factor was just proved',
     );
   } else if (step.gate !== progress.gate) {
-    assert.ok(recent.some(({ level, timeKnown }) => level !== 'single' && timeKnown));
+    assert.ok(recent.some((fact) => rankOf(fact, settings) > 0 && fact.timeKnown));
   } else {
     assert.ok(now - step.gate.openedAt < 30 * MINUTE);
   }
@@ -108,17 +135,19 @@ function checkEnrolment({ step, progress, account, facts, now }) {
 test('no sequence of events yields a class that is not true', () => {
   const seen = new Set();
   function watch(moment) {
-    const { step, request, forcedLogins } = moment;
+    const { step, request, forcedLogins, homeLogins, loggedOut } = moment;
     seen.add(step.authnClass ?? step.refusal ?? step.kind);
     if (step.kind === 'answer') checkAnswer(moment);
     if (step.kind === 'enrol') checkEnrolment(moment);
     assert.ok(forcedLogins <= 1, 'a login goes home forced at most once');
+    assert.ok(homeLogins <= 4, 'a login does not go home for ever');
+    assert.ok(!(request.passive && loggedOut) || step.kind === 'refuse', 'a logout holds');
     assert.ok(!request.passive || ['go-home', 'answer', 'refuse'].includes(step.kind));
   }
 
   fc.assert(
     fc.property(accounts, accounts, fc.array(events, { minLength: 40 }), (ada, ben, history) => {
-      history.forEach(imaginedBrowser(knownClasses(true), structuredClone({ ada, ben }), watch));
+      history.forEach(imaginedBrowser(structuredClone({ ada, ben }), watch));
     }),
     { seed: 2026, numRuns: 1500 },
   );
@@ -127,6 +156,7 @@ test('no sequence of events yields a class that is not true', () => {
     ...Object.keys(RANK_OF_CLASS),
     ...['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'],
     ...['unmet', 'not-fresh', 'wrong-subject', 'session-ended', 'needs-interaction'],
+    'restricted-by-home',
   ];
   assert.deepEqual(
     reached.filter((outcome) => !seen.has(outcome)),

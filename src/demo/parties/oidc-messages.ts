@@ -61,7 +61,7 @@ const idToken = z.object({
   sub: z.string(),
   acr: z.string(),
   amr: z.array(z.string()).optional(),
-  auth_time: z.number(),
+  auth_time: z.number().optional(),
   sid: z.string().optional(),
 });
 
@@ -74,7 +74,7 @@ export function saidIn(claims: Claims, userinfo?: Claims): Received {
   }
   return {
     authnClass: acr,
-    authTime: auth_time * SECOND,
+    authTime: auth_time === undefined ? undefined : auth_time * SECOND,
     subject: sub,
     attributes,
     methods: amr,

@@ -3,9 +3,9 @@ import { possiblePhone } from '../../accounts/phone-number.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { Attributes } from '../records/attributes.ts';
-import type { HomeLogin } from '../records/home-login.ts';
+import type { HomeLogin, ProxyRestriction, Signals } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation, type HomePolicy } from '../records/home-organisation.ts';
-import { MFA, PHISHING_RESISTANT, PPT, type Level } from '../records/levels.ts';
+import { PPT } from '../records/levels.ts';
 import { identifiersToFindBy } from './identity-rules.ts';
 
 /** What a home organisation said, read from nothing but the part that it signed. */
@@ -14,6 +14,9 @@ export interface VerifiedStatement {
   authnClass: string | undefined;
   amr: string[];
   authTime: number | undefined;
+  /** SessionNotOnOrAfter or `session_expiry`. */
+  endsAt: number | undefined;
+  proxyRestriction?: ProxyRestriction;
   identifiers: Identifier[];
   /** `voPersonExternalID` is left out: it is made from the identifiers. */
   attributes: Attributes;
@@ -24,15 +27,13 @@ export interface VerifiedStatement {
 
 const SCOPED_KINDS = ['subject-id', 'pairwise-id', 'eduPersonUniqueId', 'eppn'];
 
-/** Judges a verified statement by the operator's policy for its organisation. */
+/** Takes from a verified statement what the operator's policy lets its organisation say. */
 export function assessHomeLogin(
   home: HomeOrganisation,
   said: VerifiedStatement,
   now: number,
 ): HomeLogin {
-  if (said.authTime !== undefined && !(said.authTime <= now + CLOCK_SKEW)) {
-    throw new Problem('bad-answer', 'the time of the login lies in the future');
-  }
+  checkTimes(said, now);
   const inScope = scopeCheck(home);
   const scoped = said.identifiers.filter(({ kind }) => SCOPED_KINDS.includes(kind));
   const dropped = scoped.filter(({ value }) => !inScope(value));
@@ -43,17 +44,18 @@ export function assessHomeLogin(
     throw new Problem('no-identifier', `${home.name} sent no identifier ${why}`);
   }
 
-  const authnClass = said.authnClass?.trim();
+  const signals = signalsIn(said, home.policy);
   const { voPersonExternalAffiliation, schacHomeOrganization } = said.attributes;
   return {
     home: homeKey(home),
     homeId: home.id,
     identifiers,
-    level: levelSignalled(home.policy, said),
-    saidPhishingResistant: home.policy.mfa.trust && authnClass === PHISHING_RESISTANT,
-    saidPassword: authnClass === PPT,
+    signals,
+    saidPassword: signals.authnClass === PPT,
     authTime: Math.min(said.authTime ?? now, now),
     timeKnown: said.authTime !== undefined,
+    endsAt: said.endsAt,
+    proxyRestriction: said.proxyRestriction,
     attributes: {
       ...said.attributes,
       voPersonExternalID: [...new Set(scoped.map(({ value }) => value).filter(inScope))],
@@ -66,15 +68,22 @@ export function assessHomeLogin(
   };
 }
 
-function levelSignalled({ mfa }: HomePolicy, said: VerifiedStatement): Level {
-  if (!mfa.trust) return 'single';
-  const signalled =
-    [MFA, ...mfa.classes].includes(said.authnClass?.trim() ?? '') ||
-    said.amr.some((method) => mfa.amr.includes(method)) ||
-    Object.entries(mfa.attributes).some(([name, signals]) =>
-      said.valuesOf(name).some((value) => signals.includes(value)),
-    );
-  return signalled ? 'mfa' : 'single';
+function checkTimes({ authTime, endsAt }: VerifiedStatement, now: number): void {
+  if (authTime !== undefined && !(authTime <= now + CLOCK_SKEW)) {
+    throw new Problem('bad-answer', 'the time of the login lies in the future');
+  }
+  // No skew is allowed for: services are told this time, and it must not have passed.
+  if (endsAt !== undefined && endsAt <= now) {
+    throw new Problem('bad-answer', `the session at home ended at ${new Date(endsAt).toJSON()}`);
+  }
+}
+
+function signalsIn(said: VerifiedStatement, { mfa }: HomePolicy): Signals {
+  return {
+    authnClass: said.authnClass?.trim(),
+    amr: said.amr,
+    attributes: Object.keys(mfa.attributes).map((name) => ({ name, values: said.valuesOf(name) })),
+  };
 }
 
 function scopeCheck({ scopes, policy }: HomeOrganisation): (value: string) => boolean {

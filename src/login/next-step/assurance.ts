@@ -1,5 +1,6 @@
 import { RECENT_PROOF, SESSION_LIFETIME } from '../../accounts/lifetimes.ts';
-import type { HomeLogin } from '../records/home-login.ts';
+import { completing, levelReached } from '../policy/level-reached.ts';
+import type { JudgedHomeLogin } from '../records/home-login.ts';
 import { highest, meets, type Level } from '../records/levels.ts';
 import type { Proof, Session } from '../records/session.ts';
 import type { Demand } from './demand.ts';
@@ -7,7 +8,7 @@ import type { StepOf } from './step.ts';
 
 /** What is true of a session now. */
 export interface Assurance {
-  homeLogin: HomeLogin;
+  homeLogin: JudgedHomeLogin;
   /** The latest first. */
   proofs: Proof[];
   level: Level;
@@ -22,7 +23,7 @@ export function assuranceOf(session: Session, now: number, notBefore = 0): Assur
   return {
     homeLogin: session.homeLogin,
     proofs,
-    level: highest([session.homeLogin, ...proofs].map(({ level }) => level)),
+    level: levelReached(session.homeLogin, proofs),
     provedRecently: proofs.some(({ at }) => now - at <= RECENT_PROOF),
   };
 }
@@ -39,7 +40,7 @@ export function trueAnswer(assurance: Assurance, demand: Demand): StepOf<'answer
   const reliedOn = highest([choice.level, demand.target]);
   const proof = meets(homeLogin.level, reliedOn)
     ? undefined
-    : assurance.proofs.find(({ level }) => meets(level, reliedOn));
+    : completing(homeLogin, assurance.proofs).find(({ level }) => meets(level, reliedOn));
   return {
     kind: 'answer',
     authnClass: choice.authnClass,
@@ -49,6 +50,7 @@ export function trueAnswer(assurance: Assurance, demand: Demand): StepOf<'answer
       ...(proof ? [proof.method] : []),
       ...(reliedOn === 'single' ? [] : ['mfa']),
     ],
+    reliedOn: { level: reliedOn, proofs: proof ? [proof] : [] },
     reason: reasonFor(reliedOn, proof),
   };
 }

@@ -19,9 +19,12 @@ export function factorStep(
     const reason = 'the session could end in the middle of an enrolment';
     return goHomeStep(situation, home, { target: demand.target, forced: false, reason });
   }
+  const onlyPasskeyHelps =
+    assurance.homeLogin.needsPasskey && !meets(assurance.level, demand.target);
+  const ofFactor: Demand = onlyPasskeyHelps ? { ...demand, target: 'phishing-resistant' } : demand;
   return situation.factorOptions.factorLevel
-    ? furtherFactorStep(situation, assurance, demand)
-    : firstFactorStep(situation, assurance, demand, home);
+    ? furtherFactorStep(situation, assurance, ofFactor)
+    : firstFactorStep(situation, assurance, ofFactor, home);
 }
 
 /** Only before the first page, and not if the login has been home: home may allow no longer. */

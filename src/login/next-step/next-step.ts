@@ -1,5 +1,7 @@
+import { mayBePassedOn } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
 import { meets } from '../records/levels.ts';
+import type { LoginRequest } from '../records/login-request.ts';
 import type { Session } from '../records/session.ts';
 import { demandOf, type Demand } from './demand.ts';
 import { factorStep, hasFactorWork } from './factor-step.ts';
@@ -16,7 +18,7 @@ export function nextStep(situation: Situation): Step {
   return endedStep(situation) ?? personStep(situation, demand);
 }
 
-function endedStep({ request, progress, session }: Situation): Step | undefined {
+function endedStep({ request, progress, session, loggedOut, now }: Situation): Step | undefined {
   if (request.proxyCount === 0) return refuse('proxying-forbidden', 'the service allows no proxy');
   if (progress.cancelled) return refuse('cancelled', 'the user cancelled');
   if (progress.homeFailed) {
@@ -25,6 +27,9 @@ function endedStep({ request, progress, session }: Situation): Step | undefined 
   if (progress.sessionId !== undefined && progress.sessionId !== session?.id) {
     return refuse('session-ended', 'the session ended while its second factor was awaited');
   }
+  if (session && session.endsAt <= now) return refuse('session-ended', 'the session has run out');
+  // Home's own session would undo the logout, unseen.
+  if (loggedOut && request.passive) return refuse('needs-interaction', 'the user has logged out');
   return undefined;
 }
 
@@ -48,7 +53,26 @@ function personStep(situation: Situation, demand: Demand): Step {
     if (progress.answeredForced) return refuse('not-fresh', reason);
     return goHomeStep(situation, home, { target, forced: true, reason });
   }
+  if (progress.repeatAtHome && !progress.answeredForced) {
+    const reason = 'the user asked to log in at home again';
+    return goHomeStep(situation, home, { target, forced: true, reason });
+  }
+  if (!homeAllows(session, request)) {
+    const reason = 'home does not allow its answer to be passed on to this service';
+    if (hasBeenHome(situation)) return refuse('restricted-by-home', reason);
+    return goHomeStep(situation, home, { target, forced: false, reason });
+  }
   return levelStep(situation, demand, session, home);
+}
+
+function homeAllows({ homeLogin }: Session, request: LoginRequest): boolean {
+  const { service, furtherAudiences = [] } = request;
+  const audiences = service.protocol === 'account' ? [] : [service.id, ...furtherAudiences];
+  return audiences.every((audience) => mayBePassedOn(homeLogin.proxyRestriction, audience));
+}
+
+function hasBeenHome({ progress }: Situation): boolean {
+  return progress.askedHomeFor !== undefined;
 }
 
 /** Then the level must be reached: at home if it can be, else here. */
@@ -75,5 +99,11 @@ function levelStep(
     return goHomeStep(situation, home, { target, forced: false, reason });
   }
   if (request.passive) return refuse('needs-interaction', 'a second factor is needed');
-  return factorStep(situation, assurance, demand, home);
+
+  const step = factorStep(situation, assurance, demand, home);
+  if (step.kind !== 'impossible') return step;
+  const trustsHome = home.policy.mfa.trust;
+  if (!trustsHome || hasBeenHome(situation)) return { ...step, trustsHome };
+  const reason = 'only MFA at home can help, and the user may have turned it on';
+  return goHomeStep(situation, home, { target, forced: false, reason });
 }

@@ -20,7 +20,10 @@ export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progre
   now: number;
   classes: KnownClasses;
   homes: HomeChoice;
+  /** As judged by today's policy. */
   session: Session | undefined;
+  /** Whether the browser's last session was logged out. Only a passive login needs to know. */
+  loggedOut?: boolean;
   /** False if the request names a subject that is not the session's. */
   rightPerson: boolean;
   factorOptions: FactorOptions;

@@ -1,7 +1,7 @@
 import type { HomeOrganisation, HomeRequest } from '../records/home-organisation.ts';
 import type { Level } from '../records/levels.ts';
 import type { Gate, HeldProof } from '../records/login.ts';
-import type { Answer, Refusal } from '../records/outcome.ts';
+import type { Answer, Basis, Refusal } from '../records/outcome.ts';
 
 type Action =
   | { kind: 'choose-home' }
@@ -13,11 +13,13 @@ type Action =
   | { kind: 'challenge'; level: Level }
   /** Open the gate to a first factor. An activation code always does. */
   | { kind: 'unlock'; bySms: boolean }
-  | { kind: 'impossible'; fallsBack: boolean }
+  | { kind: 'impossible'; fallsBack: boolean; trustsHome?: boolean }
   /** Only a first factor comes through a gate, and a further one on a proof. */
   | { kind: 'enrol'; level: Level; gate?: Gate; heldProof?: HeldProof; optional: boolean }
   | { kind: 'show-recovery-codes' }
-  | Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'>
+  | (Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'> & {
+      reliedOn: Pick<Basis, 'level' | 'proofs'>;
+    })
   | { kind: 'refuse'; refusal: Refusal };
 
 /** The reason is for the audit log and `stile explain`. */

@@ -9,6 +9,7 @@ import type { LoginRequest } from '../records/login-request.ts';
 import { saveLogin } from './login-store.ts';
 import { loginPath, stepUpPath, type Login, type Progress } from '../records/login.ts';
 import type { StepOf } from '../next-step/step.ts';
+import { withCurrentService } from '../policy/current-service.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 import { sideFor } from '../records/sides.ts';
@@ -22,9 +23,14 @@ export async function advance(
   news: Progress = {},
 ): Promise<void> {
   const { baseUrl, database, sides } = parts;
-  const login = { ...before, progress: { ...before.progress, ...news } };
+  const login = withCurrentService(sides, { ...before, progress: { ...before.progress, ...news } });
   parts.pages.preferLanguages(res, login.request.languages);
-  const step = await decide(parts, login, session);
+  const step = await decide(
+    parts,
+    login,
+    session,
+    await isPassiveAfterLogout(parts, res, login, session),
+  );
 
   switch (step.kind) {
     case 'choose-home':
@@ -56,6 +62,15 @@ export async function advance(
   }
 }
 
+async function isPassiveAfterLogout(
+  { sessions }: LoginParts,
+  res: Response,
+  { request }: Login,
+  session: Session | undefined,
+): Promise<boolean> {
+  return request.passive && !session && sessions.wasLoggedOut(res);
+}
+
 function homeRequestFor({ home, ask }: StepOf<'go-home'>, request: LoginRequest): HomeRequest {
   return {
     ...ask,
@@ -63,6 +78,7 @@ function homeRequestFor({ home, ask }: StepOf<'go-home'>, request: LoginRequest)
     home: homeKey(home),
     maxAge: request.maxAge,
     requester: request.service.id,
+    forAccountPage: request.service.protocol === 'account',
     proxyCount: request.proxyCount === undefined ? undefined : request.proxyCount - 1,
   };
 }

@@ -31,7 +31,7 @@ export function sessionAfter(
     // Home can ask for no second factor in a passive login, so its chance is still to come.
     homeAskedFor: homeRequest.passive ? 'single' : homeRequest.chanceFor,
     proofs: [],
-    endsAt: now + SESSION_LIFETIME,
+    endsAt: Math.min(now + SESSION_LIFETIME, homeLogin.endsAt ?? Infinity),
   };
   if (former?.accountId !== accountId) return fresh;
   if (homeRequest.forced) return { ...fresh, id: former.id };

@@ -5,7 +5,8 @@ import { arrivalOf } from '../homes/identity-rules.ts';
 import type { HomeLogin } from '../records/home-login.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
 import { sessionAfter } from './home-return.ts';
-import { meets, PHISHING_RESISTANT } from '../records/levels.ts';
+import { meets } from '../records/levels.ts';
+import { judgeHomeLogin } from '../policy/judge-session.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 
@@ -20,15 +21,16 @@ export async function openSession(
   if (!home) throw new Problem('bad-answer', 'the metadata of the organisation has just expired');
   const arrival = arrivalOf(home, arrived, clock());
   const { accountId, identityId } = await identityForLogin(database, arrival, clock());
-  // While that class is off it is one more that Stile does not know, and other signals decide.
-  const resistant = arrived.saidPhishingResistant && classes.has(PHISHING_RESISTANT);
-  const level = resistant ? 'phishing-resistant' : arrived.level;
-  const person = { accountId, identityId, homeLogin: { ...arrived, level, phone: undefined } };
+  const homeLogin = judgeHomeLogin({ ...arrived, phone: undefined }, { classes, homes });
+  const person = { accountId, identityId, homeLogin };
 
   const former = await sessions.current(res);
   if (former?.accountId === accountId) {
     const renewed = sessionAfter(former, homeRequest, person, clock());
-    const newToken = homeRequest.forced || !meets(former.homeLogin.level, level);
+    const newToken =
+      homeRequest.forced ||
+      !meets(former.homeLogin.level, homeLogin.level) ||
+      (former.homeLogin.needsPasskey && !homeLogin.needsPasskey);
     if (await sessions.renew(res, renewed, { newToken })) return renewed;
   } else if (former) {
     await logout.end(former.id);

@@ -23,13 +23,14 @@ export function createLoginParts(
   { classes, canText, scope }: { classes: KnownClasses; canText: CanText; scope: string },
 ): LoginParts {
   const sides: Sides = { homes: new Map(), services: new Map() };
-  const sessions = createSessions(platform);
+  const homes = createHomes(sides);
+  const sessions = createSessions(platform, { classes, homes });
   return {
     ...platform,
     classes,
     canText,
     sides,
-    homes: createHomes(sides),
+    homes,
     sessions,
     subjects: createSubjects(platform.keys, scope),
     logout: createLogout(platform, sessions, sides),

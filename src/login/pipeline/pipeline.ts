@@ -69,13 +69,12 @@ export function createPipeline(parts: LoginParts): Pipeline {
       if (answer.login.home !== homeRequest.home) {
         throw new Problem('bad-answer', 'another organisation answered than the one asked');
       }
-      await advance(
-        parts,
-        res,
-        login,
-        await openSession(parts, res, homeRequest, answer.login),
-        news,
-      );
+      // A passive login that was under way at the logout must not undo it.
+      const undoesLogout = homeRequest.passive && (await sessions.wasLoggedOut(res));
+      const session = undoesLogout
+        ? undefined
+        : await openSession(parts, res, homeRequest, answer.login);
+      await advance(parts, res, login, session, news);
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { HomeLogin } from '../records/home-login.ts';
+import type { JudgedHomeLogin } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
 import { progressAfter, sessionAfter } from './home-return.ts';
 import { choiceOf } from '../homes/homes.ts';
@@ -83,12 +83,13 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
   }
 }
 
-function homeLoginOf({ home, homeLevel, now }: Script): HomeLogin {
+function homeLoginOf({ home, homeLevel, now }: Script): JudgedHomeLogin {
   return {
     home: homeKey(home),
     homeId: home.id,
     identifiers: [],
     level: homeLevel,
+    needsPasskey: false,
     saidPassword: homeLevel === 'single',
     authTime: now,
     timeKnown: true,

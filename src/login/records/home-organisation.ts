@@ -65,6 +65,8 @@ export interface HomeRequest {
   maxAge?: number;
   /** The ID of the service that asks. */
   requester: string;
+  /** Then the answer is passed on to nobody. */
+  forAccountPage?: boolean;
   /** How many more proxies the request may pass after Stile. */
   proxyCount?: number;
 }

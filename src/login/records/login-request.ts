@@ -46,6 +46,8 @@ export interface LoginRequest {
   hintsBind?: boolean;
   /** How many more proxies the request may pass, Stile included. */
   proxyCount?: number;
+  /** Who else gets the answer: the APIs that the service asks tokens for. */
+  furtherAudiences?: string[];
   languages: string[];
   /** What the account page wants beyond a level. */
   accountTask?: 'prove-factor' | 'add-factor';

@@ -40,6 +40,8 @@ export interface Progress {
   answeredForced?: boolean;
   classRefused?: boolean;
   homeFailed?: boolean;
+  /** The user has turned MFA on at home, and wants to log in there again. */
+  repeatAtHome?: boolean;
   /** The session whose second factor this login waits for. */
   sessionId?: string;
   gate?: Gate;

@@ -1,6 +1,9 @@
 import type { Response } from 'express';
 import type { Attributes } from './attributes.ts';
-import type { LoginRequest } from './login-request.ts';
+import type { ProxyRestriction, Signals } from './home-login.ts';
+import type { Level } from './levels.ts';
+import type { LoginRequest, Service } from './login-request.ts';
+import type { Proof } from './session.ts';
 
 export type Refusal =
   /** The classes asked for cannot be met. */
@@ -15,7 +18,21 @@ export type Refusal =
   /** The session ended, or became another person's, while the login waited for a second factor. */
   | 'session-ended'
   | 'no-known-home'
-  | 'proxying-forbidden';
+  | 'proxying-forbidden'
+  /** Home allows its word to be passed on only to others. */
+  | 'restricted-by-home';
+
+/** What an answer rests on. A token keeps it, so that it can be judged again at every use. */
+export interface Basis {
+  /** A `homeKey`. */
+  home: string;
+  signals?: Signals;
+  /** Those relied on, all of which must still stand. */
+  proofs: Proof[];
+  authnClass: string;
+  /** The level that the class, or the service, called for. */
+  level: Level;
+}
 
 export interface Answer {
   kind: 'answer';
@@ -25,6 +42,11 @@ export interface Answer {
   authnClass: string;
   /** The time of the earliest factor relied on. */
   authTime: number;
+  /** If false, `authTime` is only the latest that the time can have been. */
+  timeKnown: boolean;
+  basis: Basis;
+  /** As home set it. */
+  proxyRestriction?: ProxyRestriction;
   /** As in RFC 8176. */
   methods: string[];
   /** Only those released to this service. */
@@ -47,6 +69,8 @@ export interface Participant {
 
 /** Stile's face towards the services of one protocol. */
 export interface ServiceSide {
+  /** The service as it is configured now. Absent where none is configured. */
+  find?(id: string): Service | undefined;
   reply(res: Response, request: LoginRequest, outcome: Outcome): Promise<void> | void;
   /** Tells a service, by back channel, that its session ended. Resolves to whether it was told. */
   tellOfLogout?(participant: Participant): Promise<boolean>;

@@ -1,4 +1,4 @@
-import type { HomeLogin } from './home-login.ts';
+import type { JudgedHomeLogin } from './home-login.ts';
 import type { Level } from './levels.ts';
 
 /** One of the account's own factors, or a recovery code, proved to Stile. */
@@ -10,6 +10,13 @@ export interface Proof {
   method: string;
   level: Level;
   at: number;
+  /** When its own session last renewed the recovery codes, which does not end it. */
+  keptAt?: number;
+}
+
+/** Renewing the recovery codes ends what rested on an old one. */
+export function outlastsRenewal(proof: Proof, codesRenewedAt: number | null): boolean {
+  return proof.factorId !== undefined || (proof.keptAt ?? proof.at) >= (codesRenewedAt ?? 0);
 }
 
 /** One person in one browser, for services of both protocols. */
@@ -19,7 +26,7 @@ export interface Session {
   /** The one of the latest home login. Removing it ends the session. */
   identityId: string;
   /** The latest. */
-  homeLogin: HomeLogin;
+  homeLogin: JudgedHomeLogin;
   /** The level that home has had its chance to reach. */
   homeAskedFor: Level;
   proofs: Proof[];

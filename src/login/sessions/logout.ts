@@ -1,11 +1,15 @@
 import type { Response } from 'express';
 import { audit } from '../../accounts/audit.ts';
+import { DAY } from '../../platform/clock.ts';
 import { sql, type Sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Service } from '../records/login-request.ts';
 import type { Participant } from '../records/outcome.ts';
 import type { Sessions } from './session-store.ts';
 import type { Sides } from '../records/sides.ts';
+
+/** For how long a browser that stays open is known to have logged out. */
+const REMEMBERED_FOR = 30 * DAY;
 
 type ServiceName = Pick<Service, 'protocol' | 'id'>;
 
@@ -27,7 +31,10 @@ export interface Logout {
   byIndex(sessionIndex: string, service: ServiceName): Promise<SessionName | undefined>;
   /** `alreadyKnows` is a service that need not be told. */
   end(sessionId: string, alreadyKnows?: ServiceName): Promise<LogoutResult>;
+  /** Also ends offline access. */
   everywhere(accountId: string): Promise<LogoutResult>;
+  /** A logout that finds no session to end must stop passive logins all the same. */
+  withoutSession(res: Response): void;
 }
 
 export function createLogout(
@@ -38,11 +45,17 @@ export function createLogout(
   function endSessions(which: Sql, event: string): Promise<Participant[]> {
     return database.transaction(async (transaction) => {
       const ended = await transaction.all<{ accountId: string; participants: Participant[] }>(sql`
-        DELETE FROM sessions WHERE ${which}
-        RETURNING account_id AS "accountId", array(
+        WITH ended AS (
+          DELETE FROM sessions WHERE ${which} RETURNING id, account_id, token_hash
+        ), remembered AS (
+          INSERT INTO logouts (token_hash, expires_at)
+          SELECT token_hash, ${new Date(clock() + REMEMBERED_FOR)} FROM ended
+        )
+        SELECT account_id AS "accountId", array(
           SELECT json_build_object('protocol', protocol, 'serviceId', service_id,
                                    'subject', subject, 'sessionIndex', session_index)
-          FROM participants WHERE session_id = sessions.id) AS participants`);
+          FROM participants WHERE session_id = ended.id) AS participants
+        FROM ended`);
       const accountId = ended[0]?.accountId;
       if (accountId) {
         await audit(transaction, { at: clock(), event, actor: 'user', accountId, detail: {} });
@@ -84,5 +97,6 @@ export function createLogout(
       for (const side of sides.services.values()) await side.revokeAll?.(accountId);
       return tell(participants);
     },
+    withoutSession: (res) => sessions.markLoggedOut(res),
   };
 }

@@ -5,23 +5,36 @@ import { tokenCookie } from '../../platform/cookie.ts';
 import { sql, UNFLUSHED } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { hashToken, randomToken } from '../../platform/tokens.ts';
-import type { Proof, Session } from '../records/session.ts';
+import { judgeSession, type Policy } from '../policy/judge-session.ts';
+import { outlastsRenewal, type Proof, type Session } from '../records/session.ts';
+
+/** In the cookie of a browser that logged out when it had no session left. */
+const LOGGED_OUT = '0'.repeat(randomToken().length);
+
+interface Row extends Session {
+  expiresAt: number;
+  codesRenewedAt: number | null;
+}
 
 /**
  * Sessions, and the cookie that holds their token. Each change is conditional on the token that the
  * browser showed, so a copy of an old token never catches up with a session that has risen.
  */
 export interface Sessions {
+  /** As it stands under today's policy. */
   current(res: Response): Promise<Session | undefined>;
   start(res: Response, session: Session): Promise<void>;
   /** Stores a later home login. Resolves to false if the browser no longer holds the session. */
   renew(res: Response, session: Session, options: { newToken: boolean }): Promise<boolean>;
-  /** Changes the token. Resolves to false if the factor or the session has gone. */
+  /** Changes the token. Resolves to false if the factor, the codes or the session have gone. */
   addProof(res: Response, session: Session, proof: Proof): Promise<boolean>;
   exists(id: string): Promise<boolean>;
+  /** Whether the browser was logged out, by whomever, and has had no session since. */
+  wasLoggedOut(res: Response): Promise<boolean>;
+  markLoggedOut(res: Response): void;
 }
 
-export function createSessions({ baseUrl, database, clock }: Platform): Sessions {
+export function createSessions({ baseUrl, database, clock }: Platform, policy: Policy): Sessions {
   const cookie = tokenCookie(baseUrl, 'stile_session');
   const shownHash = (res: Response): string => hashToken(cookie.read(res.req) ?? '');
   const expiryOf = ({ endsAt }: Session): number => Math.min(endsAt, clock() + SESSION_IDLE_TIME);
@@ -29,18 +42,22 @@ export function createSessions({ baseUrl, database, clock }: Platform): Sessions
   return {
     async current(res) {
       if (!cookie.read(res.req)) return undefined;
-      const session = await database.first<Session & { expiresAt: number }>(sql`
+      const row = await database.first<Row>(sql`
         SELECT id, account_id AS "accountId", identity_id AS "identityId",
                home_login AS "homeLogin",
                home_asked_for AS "homeAskedFor", ends_at AS "endsAt", expires_at AS "expiresAt",
-               array(SELECT proof FROM proofs WHERE session_id = sessions.id) AS proofs
+               array(SELECT proof FROM proofs WHERE session_id = sessions.id) AS proofs,
+               (SELECT codes_renewed_at FROM accounts WHERE id = account_id) AS "codesRenewedAt"
         FROM sessions WHERE token_hash = ${shownHash(res)} AND expires_at > ${new Date(clock())}`);
+      if (!row) return undefined;
+      const { expiresAt, codesRenewedAt, ...session } = row;
       // Idle time is kept to the minute, which spares most requests a write.
-      if (session && expiryOf(session) - session.expiresAt >= MINUTE) {
+      if (expiryOf(session) - expiresAt >= MINUTE) {
         await database.run(sql`
           UPDATE sessions SET expires_at = ${new Date(expiryOf(session))} WHERE id = ${session.id}`);
       }
-      return session;
+      const proofs = session.proofs.filter((proof) => outlastsRenewal(proof, codesRenewedAt));
+      return judgeSession({ ...session, proofs }, policy);
     },
 
     async start(res, session) {
@@ -85,6 +102,9 @@ export function createSessions({ baseUrl, database, clock }: Platform): Sessions
             AND (${proof.factorId === undefined} OR EXISTS (
               SELECT FROM factors
               WHERE id = ${proof.factorId} AND account_id = sessions.account_id FOR KEY SHARE))
+            AND (${proof.factorId !== undefined} OR NOT EXISTS (
+              SELECT FROM accounts
+              WHERE id = sessions.account_id AND codes_renewed_at > ${new Date(proof.at)}))
           RETURNING id
         )
         INSERT INTO proofs (session_id, factor_id, proof)
@@ -96,5 +116,16 @@ export function createSessions({ baseUrl, database, clock }: Platform): Sessions
     exists: async (id) =>
       (await database.run(sql`
         SELECT FROM sessions WHERE id = ${id} AND expires_at > ${new Date(clock())}`)) > 0,
+
+    async wasLoggedOut(res) {
+      const token = cookie.read(res.req);
+      if (token === undefined) return false;
+      if (token === LOGGED_OUT) return true;
+      return (
+        (await database.run(sql`SELECT FROM logouts WHERE token_hash = ${shownHash(res)}`)) > 0
+      );
+    },
+
+    markLoggedOut: (res) => cookie.write(res, LOGGED_OUT),
   };
 }

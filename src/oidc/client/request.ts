@@ -1,10 +1,14 @@
 import { buildAuthorizationUrl } from 'openid-client';
 import type { HomeRequest } from '../../login/records/home-organisation.ts';
+import { DAY } from '../../platform/clock.ts';
 import type { KeyRing } from '../../platform/keys/key-ring.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import { inSeconds } from '../seconds.ts';
 import type { Connection } from './connection.ts';
 import type { Home } from './homes.ts';
+
+/** A `max_age` that repeats hardly any login, and is sent only to learn its time. */
+const ANY_AGE = 365 * DAY;
 
 /** Derived, so that any replica can check the answer and nothing more is stored. */
 export function secretsOf(
@@ -36,9 +40,12 @@ export function requestUrl(
   if (homeRequest.passive || homeRequest.forced)
     parameters.set('prompt', homeRequest.passive ? 'none' : 'login');
   // Only max_age, or asking for the claim, obliges home to say when the user logged in.
-  const maxAge = homeRequest.forced ? 0 : homeRequest.maxAge;
+  const takesClaims = connection.metadata.claims_parameter_supported;
+  const maxAge = homeRequest.forced
+    ? 0
+    : (homeRequest.maxAge ?? (takesClaims ? undefined : ANY_AGE));
   if (maxAge !== undefined) parameters.set('max_age', String(inSeconds(maxAge)));
-  if (connection.metadata.claims_parameter_supported) {
+  if (takesClaims) {
     parameters.set('claims', JSON.stringify({ id_token: { auth_time: { essential: true } } }));
   }
   return buildAuthorizationUrl(connection.configuration, parameters).href;

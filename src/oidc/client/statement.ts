@@ -3,6 +3,7 @@ import { ATTRIBUTE_NAMES, type Attributes } from '../../login/records/attributes
 import type { HomePolicy } from '../../login/records/home-organisation.ts';
 import type { VerifiedStatement } from '../../login/homes/assess-home-login.ts';
 import { SECOND } from '../../platform/clock.ts';
+import { Problem } from '../../platform/problem.ts';
 import { CLAIM_OF } from '../claim-names.ts';
 
 export type Claims = Partial<Record<string, unknown>>;
@@ -20,6 +21,7 @@ export function statementOf(
     authnClass: typeof idToken.acr === 'string' ? idToken.acr : undefined,
     amr: textsIn(idToken.amr),
     authTime: idToken.auth_time === undefined ? undefined : idToken.auth_time * SECOND,
+    endsAt: sessionExpiryIn(idToken),
     identifiers: [
       { kind: 'sub', value: idToken.sub },
       ...textsIn(claims.eduperson_principal_name).map(
@@ -34,6 +36,13 @@ export function statementOf(
     phones: textsIn(claims.phone_number),
     valuesOf: (name) => textsIn(name in policy.mfa.attributes ? idToken[name] : claims[name]),
   };
+}
+
+/** From OpenID Connect Enterprise Extensions. */
+function sessionExpiryIn({ session_expiry: expiry }: IDToken): number | undefined {
+  if (expiry === undefined || expiry === null) return undefined;
+  if (typeof expiry !== 'number') throw new Problem('bad-answer', 'session_expiry is not a number');
+  return expiry * SECOND;
 }
 
 /** Leaves out a phone number unless it is verified, and an address that is said not to be. */

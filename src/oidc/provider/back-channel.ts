@@ -4,7 +4,6 @@ import type { Platform } from '../../platform/platform.ts';
 import { messageOf } from '../../platform/problem.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Clients } from './clients.ts';
-import { endOfflineAccess } from './records.ts';
 import { signToken } from './signed-tokens.ts';
 
 /** The user waits for this. */
@@ -15,7 +14,6 @@ export async function tellOfLogout(
   clients: Clients,
   { serviceId, subject, sessionIndex }: Participant,
 ): Promise<boolean> {
-  await endOfflineAccess(platform.database, sessionIndex);
   const client = clients.get(serviceId);
   if (!client?.backchannelLogoutUri) return false;
   const logoutToken = await signToken(platform, 'logoutToken', {

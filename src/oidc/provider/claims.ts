@@ -1,4 +1,4 @@
-import { ATTRIBUTE_NAMES } from '../../login/records/attributes.ts';
+import { ATTRIBUTE_NAMES, type AttributeName } from '../../login/records/attributes.ts';
 import type { Answer } from '../../login/records/outcome.ts';
 import { CLAIM_OF } from '../claim-names.ts';
 import { inSeconds } from '../seconds.ts';
@@ -9,7 +9,8 @@ export type Claims = Record<string, string | string[] | undefined>;
 export interface Assurance {
   acr: string;
   amr: string[];
-  auth_time: number;
+  /** Left out if home did not say. */
+  auth_time?: number;
 }
 
 const COMMUNITY_CLAIMS = [
@@ -30,8 +31,8 @@ export const CLAIMS_BY_SCOPE: Record<string, string[]> = {
 
 export const SCOPES = [...Object.keys(CLAIMS_BY_SCOPE), 'offline_access'];
 
-export function assuranceOf({ authnClass, methods, authTime }: Answer): Assurance {
-  return { acr: authnClass, amr: methods, auth_time: inSeconds(authTime) };
+export function assuranceOf({ authnClass, methods, authTime, timeKnown }: Answer): Assurance {
+  return { acr: authnClass, amr: methods, auth_time: timeKnown ? inSeconds(authTime) : undefined };
 }
 
 /** What was released to the service, as far as it asked for it by scope or by name. */
@@ -45,4 +46,12 @@ export function claimsOf(answer: Answer, scopes: string[], named: string[]): Cla
     if (values && asked.includes(claim)) claims[claim] = single ? values[0] : values;
   }
   return claims;
+}
+
+/** Without those that the operator has stopped releasing. */
+export function stillReleased(claims: Claims, release: AttributeName[]): Claims {
+  const withheld = ATTRIBUTE_NAMES.filter((name) => !release.includes(name)).map(
+    (name) => CLAIM_OF[name].claim,
+  );
+  return Object.fromEntries(Object.entries(claims).filter(([claim]) => !withheld.includes(claim)));
 }

@@ -25,6 +25,7 @@ export async function issueCode(
     claims: claimsOf(answer, scopes, named),
     scopes,
     apiScopes,
+    sessionEndsAt: answer.session.expiresAt,
   };
   const record: AnswerRecord = {
     id: randomToken(),
@@ -37,12 +38,12 @@ export async function issueCode(
   const saved = await saveRecord(
     database,
     record,
-    { session: answer.session, offline },
+    { session: answer.session, basis: answer.basis, offline },
     {
       value: code,
       kind: 'AuthorizationCode',
       payload: codePayload(record, authorization, answer.session.index),
-      expiresAt: now + LIFETIMES.code,
+      expiresAt: Math.min(now + LIFETIMES.code, answer.session.expiresAt),
     },
   );
   return saved ? code : undefined;

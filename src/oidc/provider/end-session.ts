@@ -35,6 +35,7 @@ export function endSessionRoutes(platform: Platform, { clients, logout, subjects
       pages.show(res, 'logout-confirm', { action, fields: fieldsOf(request) });
       return;
     }
+    if (!sessionId) logout.withoutSession(res);
     const result = sessionId ? await end(sessionId, clientId) : { partial: false };
     if (returnUri === undefined) pages.show(res, 'logged-out', result);
     else redirect(res, state === undefined ? returnUri : withQuery(returnUri, { state }));
@@ -43,8 +44,12 @@ export function endSessionRoutes(platform: Platform, { clients, logout, subjects
   /** A client that asks is told like the others if it can be; if it cannot, it knows anyway. */
   async function end(sessionId: string, clientId: string | undefined): Promise<LogoutResult> {
     const asker = clientId === undefined ? undefined : clients.get(clientId);
-    if (!asker || asker.backchannelLogoutUri) return logout.end(sessionId);
-    const result = await logout.end(sessionId, asker.service);
+    if (!asker) return logout.end(sessionId);
+    const result = await logout.end(
+      sessionId,
+      asker.backchannelLogoutUri ? undefined : asker.service,
+    );
+    // That of other clients outlives a logout (Back-Channel Logout 2.7).
     await endOfflineAccess(database, sidOf(sessionId, asker.clientId));
     return result;
   }

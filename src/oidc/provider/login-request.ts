@@ -29,6 +29,7 @@ export function loginRequestOf(
   const acrValues = spaced(parameter('acr_values'));
   const prompts = spaced(parameter('prompt'));
   const maxAge = parameter('max_age');
+  const authorization = authorizationOf(client, returnAddress, valid, claims);
   return {
     service: client.service,
     classes: claims.essential || acrValues.length === 0 ? claims.classes : acrValues,
@@ -40,8 +41,9 @@ export function loginRequestOf(
     maxAge: maxAge === undefined ? undefined : Number(maxAge) * SECOND,
     subject,
     homeHints: [parameter('aarc_idp_hint'), parameter('idphint')].flatMap(homesIn),
+    furtherAudiences: Object.keys(authorization.apiScopes),
     languages: spaced(parameter('ui_locales')),
-    reply: JSON.stringify(authorizationOf(client, returnAddress, valid, claims)),
+    reply: JSON.stringify(authorization),
   };
 }
 

@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import type { KnownClasses } from '../../login/records/levels.ts';
+import type { Policy } from '../../login/policy/judge-session.ts';
 import type { Logout } from '../../login/sessions/logout.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
@@ -10,16 +10,15 @@ import { authorizeRoutes } from './authorize.ts';
 import { tellOfLogout } from './back-channel.ts';
 import { registerClients, type Api, type ServiceSettings } from './clients.ts';
 import { endSessionRoutes } from './end-session.ts';
-import type { LibrarySettings } from './library/configuration.ts';
+import type { TokenPolicy } from './judge-token.ts';
 import type { Library } from './library/library.ts';
 import { DISCOVERY_PATHS, PATHS } from './library/paths.ts';
 import { deleteRecordsOf } from './records.ts';
 import { reply } from './reply.ts';
 
-interface Parts {
+interface Parts extends Policy {
   services: ServiceSettings[];
   apis: Api[];
-  classes: KnownClasses;
   pipeline: Pipeline;
   logout: Logout;
   subjects: Subjects;
@@ -31,10 +30,10 @@ interface Parts {
  */
 export function createOidcProvider(
   platform: Platform,
-  { services, apis, classes, pipeline, logout, subjects }: Parts,
+  { services, apis, classes, homes, pipeline, logout, subjects }: Parts,
 ): ServiceSide & { routes: Router } {
   const clients = registerClients(services, apis);
-  const library = currentLibrary(platform, { clients, classes });
+  const library = currentLibrary(platform, { clients, classes, homes });
   const libraryRoutes = Router().all([...Object.values(PATHS), ...DISCOVERY_PATHS], (req, res) =>
     library().then(({ serve }) => serve(req, res)),
   );
@@ -43,6 +42,7 @@ export function createOidcProvider(
       .use(authorizeRoutes(platform, { clients, pipeline, library }))
       .use(endSessionRoutes(platform, { clients, logout, subjects }))
       .use('/oidc', libraryRoutes),
+    find: (id) => clients.get(id)?.service,
     reply: (res, request, outcome) => reply(platform, clients, res, request, outcome),
     tellOfLogout: (participant) => tellOfLogout(platform, clients, participant),
     revokeAll: (accountId) => deleteRecordsOf(platform.database, accountId),
@@ -50,7 +50,7 @@ export function createOidcProvider(
 }
 
 /** The library is slow to load and takes its keys once, so it is made when needed, for each set. */
-function currentLibrary(platform: Platform, settings: LibrarySettings): () => Promise<Library> {
+function currentLibrary(platform: Platform, settings: TokenPolicy): () => Promise<Library> {
   let made: { keys: readonly Key[]; library: Promise<Library> } | undefined;
   return () => {
     const keys = platform.keys.published('oidc-signing');

@@ -1,4 +1,6 @@
 import type { AdapterPayload } from 'oidc-provider';
+import type { AccountState } from '../../login/policy/judge-basis.ts';
+import type { Basis } from '../../login/records/outcome.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import type { Assurance, Claims } from './claims.ts';
@@ -10,6 +12,14 @@ export interface Granted {
   claims: Claims;
   scopes: string[];
   apiScopes: Record<string, string[]>;
+  /** Version 0.1 kept none. */
+  sessionEndsAt?: number;
+}
+
+/** All that is known of the basis of a record from version 0.1. Null is a factor since removed. */
+export interface RoughBasis {
+  home: string;
+  anyOfFactors: (string | null)[];
 }
 
 /** One answer to a client. Tokens say what it says, so a later step-up never raises an older one. */
@@ -31,20 +41,26 @@ export interface FoundToken {
   payload: AdapterPayload;
   consumed: boolean;
   record: AnswerRecord;
+  basis: Basis | RoughBasis;
+  account: AccountState;
 }
 
 /** Saves nothing, and says so, if the session is gone. */
 export async function saveRecord(
   queries: Queries,
   { id, granted, expiresAt }: AnswerRecord,
-  { session, offline }: { session: { id: string; index: string }; offline: boolean },
+  {
+    session,
+    basis,
+    offline,
+  }: { session: { id: string; index: string }; basis: Basis; offline: boolean },
   code: Token,
 ): Promise<boolean> {
   const saved = await queries.run(sql`
     WITH record AS (
-      INSERT INTO oidc_records (id, account_id, identity_id, session_id, sid, granted, expires_at)
+      INSERT INTO oidc_records (id, account_id, identity_id, session_id, sid, granted, basis, expires_at)
       SELECT ${id}, account_id, identity_id, ${offline ? null : session.id}, ${session.index},
-             ${JSON.stringify(granted)}, ${new Date(expiresAt)}
+             ${JSON.stringify(granted)}, ${JSON.stringify(basis)}, ${new Date(expiresAt)}
       FROM sessions WHERE id = ${session.id} FOR KEY SHARE
       RETURNING id)
     INSERT INTO oidc_tokens (token_hash, kind, record_id, payload, expires_at)
@@ -63,20 +79,25 @@ export async function saveToken(queries: Queries, recordId: string, token: Token
     FROM oidc_records WHERE id = ${recordId} FOR KEY SHARE`);
 }
 
+/** Whatever is stored. Only revocation may use it without `judgeToken`. */
 export async function findToken(
   queries: Queries,
   kind: string,
   value: string,
   now: number,
 ): Promise<FoundToken | undefined> {
-  const row = await queries.first<Omit<FoundToken, 'record'> & AnswerRecord>(sql`
-    SELECT payload, consumed, id, granted, record.expires_at AS "expiresAt"
+  const row = await queries.first<
+    Omit<FoundToken, 'record' | 'account'> & AnswerRecord & AccountState
+  >(sql`
+    SELECT payload, consumed, id, granted, basis, record.expires_at AS "expiresAt",
+           array(SELECT id FROM factors WHERE account_id = record.account_id) AS "factorIds",
+           (SELECT codes_renewed_at FROM accounts WHERE id = record.account_id) AS "codesRenewedAt"
     FROM oidc_tokens token JOIN oidc_records record ON id = record_id
     WHERE token_hash = ${hashToken(value)} AND kind = ${kind}
       AND least(token.expires_at, record.expires_at) > ${new Date(now)}`);
   if (!row) return undefined;
-  const { payload, consumed, ...record } = row;
-  return { payload, consumed, record };
+  const { payload, consumed, basis, factorIds, codesRenewedAt, ...record } = row;
+  return { payload, consumed, record, basis, account: { factorIds, codesRenewedAt } };
 }
 
 /** True for the first caller only. */

@@ -19,6 +19,7 @@ const REFUSALS: Record<Refusal, [error: string, description: string]> = {
   'session-ended': ['access_denied', 'the session ended during the login'],
   'no-known-home': ['access_denied', 'none of the home organisations named is known'],
   'proxying-forbidden': ['access_denied', 'the request may not be passed on'],
+  'restricted-by-home': ['access_denied', 'the home organisation does not allow this service'],
 };
 
 export async function reply(
@@ -49,15 +50,15 @@ async function issue(
     const code = await issueCode(platform, clientId, authorization, answer);
     return code === undefined ? faultOf('session-ended') : { code };
   }
-  const idToken = await signToken(platform, 'idToken', {
+  const claims = {
     ...claimsOf(answer, authorization.scopes, authorization.namedClaims.idToken),
     ...assuranceOf(answer),
     aud: clientId,
     sub: answer.subject,
     sid: answer.session.index,
     nonce: authorization.nonce,
-  });
-  return { id_token: idToken };
+  };
+  return { id_token: await signToken(platform, 'idToken', claims, answer.session.expiresAt) };
 }
 
 function faultOf(refusal: Refusal): Fault {

@@ -14,13 +14,14 @@ export function signToken(
   { baseUrl, keys, clock }: Platform,
   kind: keyof typeof TYPES,
   claims: JWTPayload,
+  latestExpiry = Infinity,
 ): Promise<string> {
   const { id, privateKey } = keys.active('oidc-signing');
   return new SignJWT(claims)
     .setProtectedHeader({ alg: ALGORITHM, typ: TYPES[kind], kid: id })
     .setIssuer(issuerOf(baseUrl))
     .setIssuedAt(inSeconds(clock()))
-    .setExpirationTime(inSeconds(clock() + LIFETIMES[kind]))
+    .setExpirationTime(inSeconds(Math.min(clock() + LIFETIMES[kind], latestExpiry)))
     .sign(privateKey);
 }
 

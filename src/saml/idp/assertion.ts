@@ -1,4 +1,5 @@
 import { ATTRIBUTE_NAMES } from '../../login/records/attributes.ts';
+import type { ProxyRestriction } from '../../login/records/home-login.ts';
 import type { Service } from '../../login/records/login-request.ts';
 import type { Answer } from '../../login/records/outcome.ts';
 import { MINUTE } from '../../platform/clock.ts';
@@ -22,24 +23,25 @@ interface Occasion {
 }
 
 export function assertionOf(answer: Answer, occasion: Occasion): Tag {
+  const end = instant(Math.min(occasion.now + LIFETIME, answer.session.expiresAt));
   return message(
     'saml:Assertion',
     occasion,
     {},
-    subject(occasion),
-    conditions(occasion),
+    subject(occasion, end),
+    conditions(answer, occasion, end),
     authnStatement(answer),
     attributeStatement(answer, occasion.service),
   );
 }
 
-function subject({ issuer, now, service, address, nameId }: Occasion): Tag {
+function subject({ issuer, service, address, nameId }: Occasion, end: string): Tag {
   const isQualified = nameId.format === NAME_ID.persistent || nameId.format === NAME_ID.transient;
   const qualifiers = isQualified ? { NameQualifier: issuer, SPNameQualifier: service.id } : {};
   const confirmation = tag('saml:SubjectConfirmationData', {
     InResponseTo: address.requestId,
     Recipient: address.location,
-    NotOnOrAfter: instant(now + LIFETIME),
+    NotOnOrAfter: end,
   });
   return tag(
     'saml:Subject',
@@ -49,11 +51,20 @@ function subject({ issuer, now, service, address, nameId }: Occasion): Tag {
   );
 }
 
-function conditions({ now, service }: Occasion): Tag {
+function conditions({ proxyRestriction }: Answer, { now, service }: Occasion, end: string): Tag {
   return tag(
     'saml:Conditions',
-    { NotBefore: instant(now - BACKDATING), NotOnOrAfter: instant(now + LIFETIME) },
+    { NotBefore: instant(now - BACKDATING), NotOnOrAfter: end },
     tag('saml:AudienceRestriction', {}, tag('saml:Audience', {}, service.id)),
+    proxyRestriction && passedOn(proxyRestriction),
+  );
+}
+
+function passedOn({ count, audiences }: ProxyRestriction): Tag {
+  return tag(
+    'saml:ProxyRestriction',
+    { Count: count === undefined ? undefined : count - 1 },
+    ...audiences.map((audience) => tag('saml:Audience', {}, audience)),
   );
 }
 

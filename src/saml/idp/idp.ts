@@ -39,6 +39,7 @@ export function createSamlIdp(
         singleSignOnRoutes(platform, addresses, { ...parts, responder }),
         singleLogoutRoutes(platform, addresses, parts),
       ),
+    find: (id) => parts.entities.service(id)?.service,
     reply: (res, request, outcome) =>
       outcome.kind === 'answer'
         ? responder.answer(res, request, outcome)

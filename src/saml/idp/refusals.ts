@@ -12,6 +12,10 @@ export const REFUSALS: Record<Refusal, Status> = {
   'needs-interaction': refused('NoPassive', 'The login needs the user to act.'),
   'wrong-subject': refused('UnknownPrincipal', 'The user is not the requested subject.'),
   'no-known-home': refused('NoSupportedIDP', 'None of the listed identity providers is known.'),
+  'restricted-by-home': refused(
+    'RequestDenied',
+    'The home organisation does not allow this service.',
+  ),
   'proxying-forbidden': refused(
     'ProxyCountExceeded',
     'Every login is proxied to a home organisation.',

@@ -60,6 +60,7 @@ export function singleLogoutRoutes(
       const fields = { request: sealer.seal(JSON.stringify(request), SEALED_AS) };
       pages.show(res, 'logout-confirm', { action: `${destination}/confirm`, fields });
     } else {
+      if (sessions.length === 0 && !(await logout.current(res))) logout.withoutSession(res);
       const ended = await Promise.all(
         sessions.map(({ sessionId }) => logout.end(sessionId, service)),
       );

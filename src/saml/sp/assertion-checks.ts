@@ -1,3 +1,4 @@
+import { mayBePassedOn } from '../../login/records/home-login.ts';
 import type { HomeRequest } from '../../login/records/home-organisation.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
@@ -14,10 +15,10 @@ import {
   requiredTime,
   textOf,
   time,
-  wholeNumber,
   type Element,
 } from '../xml/read.ts';
 import type { SpAddresses } from './addresses.ts';
+import { proxyRestrictionOf } from './statement.ts';
 
 export interface Expected {
   issuer: string;
@@ -41,8 +42,7 @@ export function checkAssertion(
   checkBegun(requiredTime(assertion, 'IssueInstant'), expected);
   checkPeriod(conditions, expected);
   checkPeriod(confirmation, expected);
-  checkSessionLives(requiredChild(assertion, 'saml:AuthnStatement'), expected);
-  checkProxyingAllowed(conditions, expected);
+  checkProxyingAllowed(assertion, expected);
   checkConditionsKnown(conditions);
   return { id, usableUntil: requiredTime(confirmation, 'NotOnOrAfter') + CLOCK_SKEW };
 }
@@ -73,7 +73,7 @@ function checkRequest(confirmation: Element, { homeRequest }: Expected): void {
   }
 }
 
-function audiencesOf(restriction: Element | undefined): string[] {
+function audiencesOf(restriction: Element): string[] {
   return children(restriction, 'saml:Audience').map(textOf);
 }
 
@@ -100,19 +100,9 @@ function hasPassed(end: number | undefined, { now }: Expected): end is number {
   return end !== undefined && now >= end + CLOCK_SKEW;
 }
 
-function checkSessionLives(statement: Element, expected: Expected): void {
-  const end = time(statement, 'SessionNotOnOrAfter');
-  if (hasPassed(end, expected))
-    throw new BadMessage(`the session at home ended at ${instant(end)}`);
-}
-
-function checkProxyingAllowed(conditions: Element, { homeRequest }: Expected): void {
-  const restriction = child(conditions, 'saml:ProxyRestriction');
-  const audiences = audiencesOf(restriction);
-  if (
-    wholeNumber(restriction, 'Count') === 0 ||
-    (audiences.length > 0 && !audiences.includes(homeRequest.requester))
-  ) {
+function checkProxyingAllowed(assertion: Element, { homeRequest }: Expected): void {
+  const { forAccountPage, requester } = homeRequest;
+  if (!forAccountPage && !mayBePassedOn(proxyRestrictionOf(assertion), requester)) {
     throw new BadMessage('the assertion may not be passed on to this service');
   }
 }

@@ -1,5 +1,6 @@
 import type { Identifier, IdentifierKind } from '../../accounts/identifiers.ts';
 import type { VerifiedStatement } from '../../login/homes/assess-home-login.ts';
+import type { ProxyRestriction } from '../../login/records/home-login.ts';
 import { shortName, type KnownAttribute } from '../xml/attribute-names.ts';
 import { NAME_ID } from '../xml/names.ts';
 import {
@@ -10,6 +11,8 @@ import {
   requiredChild,
   requiredTime,
   textOf,
+  time,
+  wholeNumber,
   type Element,
 } from '../xml/read.ts';
 
@@ -36,6 +39,8 @@ export function statementOf(assertion: Element, issuer: string): VerifiedStateme
     authnClass: childText(child(authn, 'saml:AuthnContext'), 'saml:AuthnContextClassRef'),
     amr: [],
     authTime: requiredTime(authn, 'AuthnInstant'),
+    endsAt: time(authn, 'SessionNotOnOrAfter'),
+    proxyRestriction: proxyRestrictionOf(assertion),
     identifiers: [
       ...as('subject-id', known('subject-id')),
       ...as('pairwise-id', known('pairwise-id')),
@@ -62,6 +67,16 @@ export function statementOf(assertion: Element, issuer: string): VerifiedStateme
     phones: known('mobile'),
     valuesOf,
   };
+}
+
+export function proxyRestrictionOf(assertion: Element): ProxyRestriction | undefined {
+  const restriction = child(child(assertion, 'saml:Conditions'), 'saml:ProxyRestriction');
+  return (
+    restriction && {
+      count: wholeNumber(restriction, 'Count'),
+      audiences: children(restriction, 'saml:Audience').map(textOf),
+    }
+  );
 }
 
 /** An attribute that is repeated, or sent under several of its names, is one attribute. */

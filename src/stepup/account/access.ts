@@ -36,7 +36,7 @@ export function guarded(parts: AccountParts, need: Need, handle: AccountHandler)
     const session = await sessions.current(res);
     const assurance = session && assuranceOf(session, clock());
     const allowed =
-      assurance && (need === 'mfa' ? meets(assurance.level, 'mfa') : assurance.provedRecently);
+      assurance && meets(assurance.level, 'mfa') && (need === 'mfa' || assurance.provedRecently);
     if (!session || !allowed) {
       const back = req.method === 'GET' ? req.path : `${ACCOUNT}?done=nothing`;
       await logIn(parts, res, back, need === 'mfa' ? undefined : 'prove-factor');

@@ -1,3 +1,4 @@
+import { endRecoveryCodeProofs } from '../../login/sessions/recovery-code-proofs.ts';
 import type { Queries } from '../../platform/database.ts';
 import { typed } from '../../platform/forms.ts';
 import { Problem } from '../../platform/problem.ts';
@@ -56,9 +57,9 @@ export async function remove(parts: AccountParts, visit: Visit): Promise<void> {
 }
 
 export async function renewCodes(parts: AccountParts, visit: Visit): Promise<void> {
-  const made = await change(parts, visit, 'recovery-codes-renewed', async (transaction) => ({
-    codes: await renewRecoveryCodes(transaction, visit.session.accountId),
-    detail: {},
-  }));
+  const made = await change(parts, visit, 'recovery-codes-renewed', async (transaction) => {
+    await endRecoveryCodeProofs(transaction, visit.session, parts.clock());
+    return { codes: await renewRecoveryCodes(transaction, visit.session.accountId), detail: {} };
+  });
   visit.show('new-codes', made);
 }

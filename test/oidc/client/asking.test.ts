@@ -34,6 +34,7 @@ test('an ordinary login asks for no class, with a new state, nonce and PKCE chal
       redirect_uri: `${world.baseUrl}/oidc/callback/oidc`,
       scope: 'openid profile email',
       code_challenge_method: 'S256',
+      max_age: '31536000',
     });
     return [state, nonce, code_challenge];
   });

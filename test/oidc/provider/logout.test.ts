@@ -61,20 +61,68 @@ for (const [protocol, asker] of Object.entries({ OIDC: service, SAML: saml })) {
 }
 
 for (const [who, asker] of Object.entries({ SAML: saml, 'a client with no back channel': deaf })) {
-  test(`logout by ${who} ends the session's codes and tokens, and no others`, async () => {
+  test(`logout by ${who} ends the session's codes and tokens, and its own offline access only`, async () => {
     const { browser, logOut } = await loggedIn(asker);
     const { tokens } = (await browser.logIn(deaf, OFFLINE)).received;
+    const others = (await browser.logIn(other, OFFLINE)).received.tokens;
     const online = (await browser.logIn(service)).received.tokens;
     const { redeem } = await codeFor(browser, service);
     const elsewhere = (await world.browser(browser.person).logIn(deaf, OFFLINE)).received;
 
     await logOut();
-    assert.equal((await refresh(deaf, tokens)).body.error, 'invalid_grant');
+    assert.equal((await refresh(deaf, tokens)).status, asker === deaf ? 400 : 200);
+    assert.equal((await refresh(other, others)).status, 200);
+    assert.equal((await userinfo(other, others.access_token)).status, 200);
     assert.equal((await userinfo(service, online.access_token)).status, 401);
     assert.equal((await redeem()).body.error, 'invalid_grant');
     assert.equal((await refresh(deaf, elsewhere.tokens)).status, 200);
   });
 }
+
+test('a client with a back channel also ends its own offline access by logging out', async () => {
+  const { received, logOut } = await loggedIn(service, OFFLINE);
+  await logOut();
+  assert.equal((await refresh(service, received.tokens)).body.error, 'invalid_grant');
+});
+
+const passively = async (browser, client) =>
+  (await browser.logIn(client, { passive: true })).received.refusal ?? 'answered';
+
+for (const [protocol, asker] of Object.entries({ OIDC: service, SAML: saml })) {
+  for (const [which, wait] of Object.entries({ live: 0, expired: 2 * HOUR })) {
+    test(`after ${protocol} logout of a ${which} session, passive logins wait for the user`, async () => {
+      const { browser, logOut } = await loggedIn(asker);
+      world.clock.advance(wait);
+      await logOut();
+      assert.equal(await passively(browser, service), 'needs-interaction');
+      assert.equal(await passively(browser, saml), 'needs-interaction');
+      await browser.logIn(service);
+      assert.equal(await passively(browser, saml), 'answered');
+    });
+  }
+}
+
+test('a session that merely expired is renewed passively at home', async () => {
+  const { browser } = await loggedIn();
+  world.clock.advance(2 * HOUR);
+  assert.equal(await passively(browser, service), 'answered');
+});
+
+test('logging out everywhere stops passive logins in the other browsers', async () => {
+  const { browser } = await loggedIn();
+  world.homes.oidc.behaviour.kind = 'mfa';
+  await (await world.browser(browser.person).open('/account')).submit({}, 'everywhere');
+  assert.equal(await passively(browser, service), 'needs-interaction');
+});
+
+test('a passive login that is under way does not undo a logout', async () => {
+  const { browser, logOut } = await loggedIn();
+  world.clock.advance(2 * HOUR);
+  const underWay = await browser.logIn(service, { passive: true }, { stopAt: '/oidc/callback' });
+  await logOut();
+  assert.equal((await underWay.proceed()).received.error, 'login_required');
+  assert.equal(await passively(browser, service), 'needs-interaction');
+});
 
 test('logging out everywhere ends offline access whose session has long expired', async () => {
   const { browser, received } = await loggedIn(service, OFFLINE);

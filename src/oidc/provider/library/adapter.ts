@@ -8,6 +8,7 @@ import {
 } from 'oidc-provider';
 import { SECOND } from '../../../platform/clock.ts';
 import type { Platform } from '../../../platform/platform.ts';
+import { judgeToken, type TokenPolicy } from '../judge-token.ts';
 import {
   consumeToken,
   deleteRecord,
@@ -27,11 +28,11 @@ export function recordOf(ctx: KoaContextWithOIDC | undefined): AnswerRecord {
 }
 
 /** The library stores tokens, and sees a record as a grant. Of its other models there are none. */
-export function adapterFor(platform: Platform): AdapterFactory {
+export function adapterFor(platform: Platform, policy: TokenPolicy): AdapterFactory {
   return (model) => {
     if (model === 'Grant') return grants(platform);
     const isToken = ['AuthorizationCode', 'AccessToken', 'RefreshToken'].includes(model);
-    return isToken ? tokens(platform, model) : EMPTY;
+    return isToken ? tokens(platform, policy, model) : EMPTY;
   };
 }
 
@@ -49,11 +50,14 @@ const EMPTY: Adapter = {
   revokeByGrantId: nothing,
 };
 
-function tokens({ database, clock }: Platform, kind: string): Adapter {
+function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string): Adapter {
   return {
     ...EMPTY,
     async find(value) {
-      const found = await findToken(database, kind, value, clock());
+      const stored = await findToken(database, kind, value, clock());
+      // A token that is revoked while the policy forbids it must not come back with the policy.
+      const revoking = Provider.ctx?.oidc.route === 'revocation';
+      const found = stored && !revoking ? judgeToken(stored, policy) : stored;
       if (!found || !Provider.ctx) return undefined;
       recordsOfCalls.set(Provider.ctx, found.record);
       return { ...found.payload, jti: value, consumed: found.consumed };

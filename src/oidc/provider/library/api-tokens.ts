@@ -4,6 +4,7 @@ import { SECOND } from '../../../platform/clock.ts';
 import { field } from '../../../platform/forms.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Api, Clients } from '../clients.ts';
+import { judgeToken, type TokenPolicy } from '../judge-token.ts';
 import { deleteToken, findToken, saveToken } from '../records.ts';
 import { recordOf } from './adapter.ts';
 
@@ -45,7 +46,7 @@ export async function rememberApiToken(
 /** Asked to introspect or revoke a JWT, the library authenticates the caller and then gives up. */
 export async function answerForApiToken(
   { database, clock }: Platform,
-  clients: Clients,
+  policy: TokenPolicy,
   ctx: KoaContextWithOIDC,
 ): Promise<void> {
   if (field(ctx.body, 'error') !== 'unsupported_token_type') return;
@@ -53,7 +54,8 @@ export async function answerForApiToken(
   const value = field(params, 'token');
   if (!caller || value === undefined) return;
 
-  const owner = (await findToken(database, KIND, value, clock()))?.record.granted.clientId;
+  const found = await findToken(database, KIND, value, clock());
+  const owner = found?.record.granted.clientId;
   const isOwner = owner === caller.clientId;
   ctx.status = 200;
   if (route === 'revocation') {
@@ -62,9 +64,11 @@ export async function answerForApiToken(
     return;
   }
   ctx.body = { active: false };
-  if (owner === undefined) return;
+  if (!found || !judgeToken(found, policy)) return;
   const claims = decodeJwt(value);
-  const api = clients.get(owner)?.apis.find(({ audience }) => audience === claims.aud);
+  const api = policy.clients
+    .get(found.record.granted.clientId)
+    ?.apis.find(({ audience }) => audience === claims.aud);
   // Anyone can claim to be a public client, so an API must have a secret.
   const isApi = api?.clientId === caller.clientId && caller.clientSecret !== undefined;
   if (api && (isOwner || isApi)) ctx.body = { ...claims, active: true, token_type: 'Bearer' };

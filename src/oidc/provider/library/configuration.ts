@@ -5,7 +5,6 @@ import type {
   JWK,
   KoaContextWithOIDC,
 } from 'oidc-provider';
-import type { KnownClasses } from '../../../login/records/levels.ts';
 import type { Clock } from '../../../platform/clock.ts';
 import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
@@ -13,6 +12,7 @@ import { inSeconds } from '../../seconds.ts';
 import { CLAIMS_BY_SCOPE, SCOPES } from '../claims.ts';
 import type { Client, Clients } from '../clients.ts';
 import { issuerOf } from '../issuer.ts';
+import type { TokenPolicy } from '../judge-token.ts';
 import { LIFETIMES } from '../lifetimes.ts';
 import { ALGORITHM } from '../signed-tokens.ts';
 import { adapterFor, recordOf } from './adapter.ts';
@@ -20,19 +20,15 @@ import { resourceIndicators } from './api-tokens.ts';
 import { PATHS } from './paths.ts';
 import { STAND_IN_URI, stopWhenValid } from './request-check.ts';
 
-export interface LibrarySettings {
-  clients: Clients;
-  classes: KnownClasses;
-}
-
 /** Many of the library's default functions print a notice among the log lines; none is left. */
 export function configurationOf(
   platform: Platform,
-  { clients, classes }: LibrarySettings,
+  policy: TokenPolicy,
   keys: readonly Key[],
 ): Configuration {
+  const { clients, classes } = policy;
   return {
-    adapter: adapterFor(platform),
+    adapter: adapterFor(platform, policy),
     clients: [...clients.values()].map(metadataOf),
     // It signs with the first.
     jwks: { keys: keys.map(jwkOf) },
@@ -94,7 +90,15 @@ function lifetimesBy(clock: Clock): Configuration['ttl'] {
   const withinRecord = (ctx: KoaContextWithOIDC, lifetime: number): number =>
     Math.max(1, inSeconds(Math.min(lifetime, recordOf(ctx).expiresAt - clock())));
   return {
-    IdToken: inSeconds(LIFETIMES.idToken),
+    IdToken(ctx) {
+      // The first tells of the session, even where offline access outlives that.
+      const isFirst = ctx.oidc.params?.grant_type === 'authorization_code';
+      const { sessionEndsAt = Infinity } = recordOf(ctx).granted;
+      return withinRecord(
+        ctx,
+        Math.min(LIFETIMES.idToken, isFirst ? sessionEndsAt - clock() : Infinity),
+      );
+    },
     AccessToken: (ctx, { aud }) =>
       withinRecord(ctx, aud === undefined ? LIFETIMES.accessToken : LIFETIMES.apiToken),
     RefreshToken: (ctx) => withinRecord(ctx, LIFETIMES.offlineAccess),

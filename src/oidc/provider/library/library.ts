@@ -4,10 +4,11 @@ import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { messageOf } from '../../../platform/problem.ts';
 import { issuerOf } from '../issuer.ts';
+import type { TokenPolicy } from '../judge-token.ts';
 import type { Fault } from '../return-address.ts';
 import { recordOf } from './adapter.ts';
 import { answerForApiToken, rememberApiToken } from './api-tokens.ts';
-import { configurationOf, type LibrarySettings } from './configuration.ts';
+import { configurationOf } from './configuration.ts';
 import { refuseLargeBody, reportFailures } from './failures.ts';
 import { requestCheck, type ValidRequest } from './request-check.ts';
 
@@ -20,10 +21,10 @@ export interface Library {
 
 export function createLibrary(
   platform: Platform,
-  settings: LibrarySettings,
+  policy: TokenPolicy,
   keys: readonly Key[],
 ): Library {
-  const configuration = configurationOf(platform, settings, keys);
+  const configuration = configurationOf(platform, policy, keys);
   const provider = new Provider(issuerOf(platform.baseUrl), configuration);
   // Left to itself, it would build the addresses that it publishes from the Host header.
   provider.OIDCContext.prototype.urlFor = (name) => provider.urlFor(name);
@@ -34,7 +35,7 @@ export function createLibrary(
   provider.use(async (ctx: KoaContextWithOIDC, next) => {
     await next();
     if (ctx.status === 200) await rememberApiToken(platform, ctx);
-    else await answerForApiToken(platform, settings.clients, ctx);
+    else await answerForApiToken(platform, policy, ctx);
   });
   provider.use(async (ctx: KoaContextWithOIDC, next) => {
     await next();
