@@ -75,7 +75,7 @@ async function runTests({ url, secret }) {
       env: {
         ...process.env,
         NODE_TEST_CONTEXT: undefined,
-        NODE_COMPILE_CACHE: join(scratch, 'compile-cache'),
+        NODE_COMPILE_CACHE: join(import.meta.dirname, '../node_modules/.cache/tests'),
         DATABASE_URL: undefined,
         STILE_SECRET: undefined,
         STILE_TEST_RUN: JSON.stringify({ url, secret, scratch }),
