@@ -12,15 +12,42 @@ export function newWrittenCode(): string {
 }
 
 /**
- * Blind to case, spaces and dashes, and to O typed for 0 and I or L for 1.
+ * Blind to how the code was typed, and to O for 0 and I or L for 1.
  * The `owner`, such as an account ID, salts the hash.
  */
 export function hashWrittenCode(owner: string, typed: string): string {
-  const code = typed
-    .normalize('NFKC')
-    .toUpperCase()
-    .replace(/[\s\p{Pd}\p{Cf}]/gu, '')
-    .replace(/O/g, '0')
-    .replace(/[IL]/g, '1');
+  const code = lettersAndDigitsIn(typed).replace(/O/g, '0').replace(/[IL]/g, '1');
   return hashToken(`${owner} ${code}`);
+}
+
+/** The code of an app or a text message, even if the whole message was pasted. Never two guesses. */
+export function sixDigitsIn(typed: string): string {
+  const [code = '', another] = lettersAndDigitsIn(typed).match(/(?<!\d)\d{6}(?!\d)/g) ?? [];
+  return another ? '' : code;
+}
+
+/** Longer than any text message that Stile sends. */
+const LONGEST_READ = 1000;
+
+// Cyrillic, then Greek, capitals, and the Latin ones that they look like.
+const LOOKALIKES = 'АВСЕНІЈКМОРЅТХУΑΒΕΗΙΚΜΝΟΡΤΧΥΖ';
+const LATIN = 'ABCEHIJKMOPSTXYABEHIKMNOPTXYZ';
+
+/** In ASCII capitals and digits where it can be, without spaces, punctuation or invisible marks. */
+function lettersAndDigitsIn(typed: string): string {
+  return typed
+    .slice(0, LONGEST_READ)
+    .normalize('NFKD')
+    .toUpperCase()
+    .replace(/[^\p{Lu}\p{Nd}]/gu, '')
+    .replace(/\p{Nd}/gu, digitValue)
+    .replace(/\p{Lu}/gu, (letter) => LATIN[LOOKALIKES.indexOf(letter)] ?? letter);
+}
+
+/** Unicode keeps the digits of every script in runs of ten, from zero up. */
+function digitValue(digit: string): string {
+  const point = digit.codePointAt(0) ?? 0;
+  let first = point;
+  while (/\p{Nd}/u.test(String.fromCodePoint(first - 1))) first -= 1;
+  return String((point - first) % 10);
 }

@@ -1,17 +1,21 @@
 import { isDeepStrictEqual } from 'node:util';
-import { findLogin, saveLogin } from '../login/pipeline/login-store.ts';
+import { findLogin, saveStatement } from '../login/pipeline/login-store.ts';
 import type { Progress } from '../login/records/login.ts';
-import type { Queries } from '../platform/database.ts';
+import { sql, type Queries } from '../platform/database.ts';
+import { Problem } from '../platform/problem.ts';
 import { withSessionsAccount } from './account-lock.ts';
 import { isFault, type Fault } from './fault.ts';
 import type { StepUpParts } from './parts.ts';
-import type { Waiting } from './waiting.ts';
+import type { Posted } from './step-form.ts';
 
 interface Attempt {
   /** What is tried, for the log and the metrics. */
   factor: string;
-  /** Resolves to the news for the login. It may use no other connection than the one it is given. */
-  check(transaction: Queries, now: number): Promise<Progress | Fault>;
+  /**
+   * Resolves to the news for the login, or to nothing if the step has passed. It may use no other
+   * connection than the one it is given.
+   */
+  check(transaction: Queries, now: number): Promise<Progress | Fault | undefined>;
   showAgain(fault: Fault): Promise<void> | void;
 }
 
@@ -21,28 +25,39 @@ interface Attempt {
  */
 export async function attempt(
   { database, clock, log, metrics }: StepUpParts,
-  waiting: Waiting,
+  posted: Posted,
   tried: Attempt,
 ): Promise<Progress | undefined> {
-  const { login, session } = waiting;
+  const { login, session } = posted;
   const result = await withSessionsAccount(database, session, async (transaction) => {
     const latest = await findLogin(transaction, login.id, clock());
-    // The second half of a double click finds the login moved on, and is no failure.
     if (!isDeepStrictEqual(latest?.progress, login.progress)) return undefined;
     const judged = await tried.check(transaction, clock());
-    if (!isFault(judged)) await saveLogin(transaction, login, judged);
+    if (judged && !isFault(judged)) await saveWithReceipt(transaction, posted, judged);
     return judged;
   });
 
-  if (result) {
-    const labels = { factor: tried.factor, outcome: isFault(result) ? result.fault : 'passed' };
-    metrics.stepUps.inc(labels);
-    log.info({ account: session.accountId, ...labels }, 'step-up tried');
+  if (!result) {
+    await posted.tooLate();
+    return undefined;
   }
-  if (result && isFault(result)) {
+  const labels = { factor: tried.factor, outcome: isFault(result) ? result.fault : 'passed' };
+  metrics.stepUps.inc(labels);
+  log.info({ account: session.accountId, ...labels }, 'step-up tried');
+  if (isFault(result)) {
     await tried.showAgain(result);
     return undefined;
   }
-  waiting.handBack();
+  posted.handBack();
   return result;
+}
+
+export async function saveWithReceipt(
+  queries: Queries,
+  { login, receipt, step }: Posted,
+  news: Progress,
+): Promise<void> {
+  const saved = await queries.run(sql`
+    WITH receipt AS (${receipt.statement({ event: step.kind })}) ${saveStatement(login, news)}`);
+  if (saved === 0) throw new Problem('login-gone', 'the login was finished by another request');
 }

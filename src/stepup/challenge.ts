@@ -3,12 +3,14 @@ import { meets } from '../login/records/levels.ts';
 import type { Progress } from '../login/records/login.ts';
 import type { Queries } from '../platform/database.ts';
 import { typed } from '../platform/forms.ts';
+import { AFTER_UNSAVED } from './account/addresses.ts';
 import { attempt } from './attempt.ts';
 import { ceremonyOf } from './ceremony.ts';
 import type { FactorKind } from './factors/factor-kind.ts';
 import { factorsOf, recordUse } from './factors/factor-store.ts';
 import { isFault, type Fault } from './fault.ts';
 import type { StepUpParts } from './parts.ts';
+import { formAtStep, type Posted } from './step-form.ts';
 import { currentBlock, throttled } from './throttle.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
 
@@ -30,7 +32,9 @@ export async function showChallenge(
     waiting.handBack();
     return;
   }
+  const { service, reply } = waiting.login.request;
   waiting.show(`challenge-${kind.name}`, {
+    ...(service.protocol === 'account' && reply === AFTER_UNSAVED && { fault: 'not-saved' }),
     ...(await kind.beginChallenge(ceremonyOf(parts, database, waiting, kind, factors))),
     ...(fault ?? (kind.guessable && (await currentBlock(database, accountId, clock())))),
     others: [...new Set(usable)].filter((other) => other !== kind).map(({ name }) => name),
@@ -40,11 +44,16 @@ export async function showChallenge(
 export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
   const path = `${STEP_UP}/${kind.name}`;
 
-  async function prove(waiting: Waiting<'challenge'>, queries: Queries): Promise<Progress | Fault> {
+  async function prove(
+    waiting: Waiting<'challenge'>,
+    queries: Queries,
+    locked: string[] = [],
+  ): Promise<Progress | Fault> {
     const factors = await factorsOf(queries, waiting.session.accountId);
-    const ceremony = ceremonyOf(parts, queries, waiting, kind, factors);
+    const open = factors.filter(({ id }) => !locked.includes(id));
+    const ceremony = ceremonyOf(parts, queries, waiting, kind, open);
     const use = await kind.verifyChallenge(ceremony, typed(waiting.req, kind.field));
-    if (isFault(use)) return use;
+    if (isFault(use)) return open.length < factors.length ? { fault: 'older-app-locked' } : use;
 
     const { factor, counter, level } = use;
     const at = ceremony.now;
@@ -53,13 +62,13 @@ export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
     return { proof: { kind: kind.name, factorId: factor.id, method: kind.method, level, at } };
   }
 
-  async function answered(waiting: Waiting<'challenge'>): Promise<void> {
+  async function answered(waiting: Posted<'challenge'>): Promise<void> {
     await attempt(parts, waiting, {
       factor: kind.name,
       check: (transaction, now) =>
         kind.guessable
-          ? throttled(transaction, waiting.session.accountId, now, () =>
-              prove(waiting, transaction),
+          ? throttled(transaction, waiting.session.accountId, now, (locked) =>
+              prove(waiting, transaction, locked),
             )
           : prove(waiting, transaction),
       showAgain: (fault) => showChallenge(parts, waiting, kind, fault),
@@ -71,5 +80,5 @@ export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
       path,
       atStep(parts, ['challenge'], (waiting) => showChallenge(parts, waiting, kind)),
     )
-    .post(path, ...parts.browsers.ownForm, atStep(parts, ['challenge'], answered));
+    .post(path, ...formAtStep(parts, ['challenge'], answered));
 }

@@ -14,6 +14,8 @@ import { issueFirstCodes } from './first-codes.ts';
 import { leaveStands } from './leave.ts';
 import type { StepUpParts } from './parts.ts';
 import { notify } from './sms/notices.ts';
+import { formAtStep, type Posted } from './step-form.ts';
+import { admitNewApp } from './throttle.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
 
 export function showChoice({ kinds }: StepUpParts, waiting: Waiting<'enrol'>): void {
@@ -22,7 +24,7 @@ export function showChoice({ kinds }: StepUpParts, waiting: Waiting<'enrol'>): v
 }
 
 export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
-  const { database, pages, browsers } = parts;
+  const { database, pages } = parts;
   const path = `${STEP_UP}/${kind.name}/new`;
 
   async function show(waiting: Waiting<'enrol'>, fault?: Fault): Promise<void> {
@@ -31,10 +33,13 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
     waiting.show(`enrol-${kind.name}`, { ...shown, ...fault });
   }
 
-  async function confirm(waiting: Waiting<'enrol'>, queries: Queries): Promise<Progress | Fault> {
+  async function confirm(
+    waiting: Waiting<'enrol'>,
+    queries: Queries,
+  ): Promise<Progress | Fault | undefined> {
     const { req, res, login, session, step } = waiting;
     const { accountId } = session;
-    if (!(await leaveStands(parts, queries, waiting))) return {};
+    if (!(await leaveStands(parts, queries, waiting))) return undefined;
 
     const factors = await factorsOf(queries, accountId);
     const ceremony = ceremonyOf(parts, queries, waiting, kind, factors);
@@ -47,6 +52,10 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
     const name = freeName(pages.words(res)(`factor.${kind.name}`), factors);
     const factor = { ...key, id, kind: kind.name, name, createdAt: at, lastUsedAt: at };
     await addFactor(queries, accountId, factor);
+    if (kind.guessable) {
+      const older = factors.filter((other) => other.kind === kind.name).map((other) => other.id);
+      await admitNewApp(queries, accountId, older);
+    }
     if (step.gate?.by === 'activation-code') {
       await audit(queries, {
         at,
@@ -67,7 +76,7 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
     };
   }
 
-  async function answered(waiting: Waiting<'enrol'>): Promise<void> {
+  async function answered(waiting: Posted<'enrol'>): Promise<void> {
     const news = await attempt(parts, waiting, {
       factor: `new-${kind.name}`,
       check: (transaction) => confirm(waiting, transaction),
@@ -79,15 +88,21 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
     }
   }
 
-  const ifOffered = (handle: typeof answered): ReturnType<typeof atStep> =>
-    atStep(parts, ['enrol'], async (waiting) => {
-      if (meets(kind.reaches, waiting.step.level)) await handle(waiting);
-      else waiting.handBack();
-    });
+  const isOffered = ({ step }: Waiting<'enrol'>): boolean => meets(kind.reaches, step.level);
 
   return Router()
-    .get(path, ifOffered(show))
-    .post(path, ...browsers.ownForm, ifOffered(answered));
+    .get(
+      path,
+      atStep(parts, ['enrol'], (waiting) =>
+        isOffered(waiting) ? show(waiting) : waiting.handBack(),
+      ),
+    )
+    .post(
+      path,
+      ...formAtStep(parts, ['enrol'], (posted) =>
+        isOffered(posted) ? answered(posted) : posted.tooLate(),
+      ),
+    );
 }
 
 /** "Passkey", then "Passkey 2". */

@@ -9,6 +9,8 @@ export interface Fault {
     | 'wrong-written-code'
     | 'wait'
     | 'locked'
+    | 'older-app-locked'
+    | 'not-saved'
     | 'passkey-refused'
     | 'passkey-unverified'
     | 'sms-limit'

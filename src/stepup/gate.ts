@@ -5,9 +5,11 @@ import { typed } from '../platform/forms.ts';
 import { hashToken } from '../platform/tokens.ts';
 import { attempt } from './attempt.ts';
 import { isFault, type Fault } from './fault.ts';
+import { lastTextReference } from './help-references.ts';
 import type { StepUpParts } from './parts.ts';
 import { phoneEnding, phoneOf } from './sms/phones.ts';
 import { redeemSmsCode, sendSmsCode, textedPhone, type CodeHolder } from './sms/sms-codes.ts';
+import { formAtStep, type Posted } from './step-form.ts';
 import { currentBlock } from './throttle.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
 
@@ -34,21 +36,24 @@ export async function showGate(
     ...(fault ?? (await currentBlock(database, accountId, clock()))),
     ending: phoneEnding(phone ?? ''),
     onItsWay,
+    awaitingText: true,
+    helpReference: await lastTextReference(database, accountId),
   });
 }
 
 /** The two codes that open the gate to a first factor. Neither is a second factor itself. */
 export function gateRoutes(parts: StepUpParts): Router {
-  const { database, browsers } = parts;
+  const { database } = parts;
 
-  async function send(waiting: Waiting<'unlock'>): Promise<void> {
+  async function send(waiting: Posted<'unlock'>): Promise<void> {
     const phone = waiting.step.bySms && (await phoneOf(database, waiting.session.accountId));
-    const fault = phone && (await sendSmsCode(parts, waiting.res, holderOf(waiting), phone));
+    if (!phone) return waiting.tooLate();
+    const fault = await sendSmsCode(parts, waiting.res, holderOf(waiting), phone);
     if (fault) await showGate(parts, waiting, { fault, sendFailed: true });
     else waiting.handBack();
   }
 
-  async function smsCodeTyped(waiting: Waiting<'unlock'>): Promise<void> {
+  async function smsCodeTyped(waiting: Posted<'unlock'>): Promise<void> {
     await attempt(parts, waiting, {
       factor: 'sms-code',
       async check(transaction, now) {
@@ -64,7 +69,7 @@ export function gateRoutes(parts: StepUpParts): Router {
     });
   }
 
-  async function activationCodeTyped(waiting: Waiting<'unlock' | 'impossible'>): Promise<void> {
+  async function activationCodeTyped(waiting: Posted<'unlock' | 'impossible'>): Promise<void> {
     const { accountId } = waiting.session;
     await attempt(parts, waiting, {
       factor: 'activation-code',
@@ -86,15 +91,14 @@ export function gateRoutes(parts: StepUpParts): Router {
   }
 
   return Router()
-    .post(`${STEP_UP}/sms`, ...browsers.ownForm, atStep(parts, ['unlock'], send))
-    .post(`${STEP_UP}/sms-code`, ...browsers.ownForm, atStep(parts, ['unlock'], smsCodeTyped))
+    .post(`${STEP_UP}/sms`, ...formAtStep(parts, ['unlock'], send))
+    .post(`${STEP_UP}/sms-code`, ...formAtStep(parts, ['unlock'], smsCodeTyped))
     .get(
       `${STEP_UP}/activation`,
       atStep(parts, ['unlock', 'impossible'], (waiting) => waiting.show('activation-code')),
     )
     .post(
       `${STEP_UP}/activation`,
-      ...browsers.ownForm,
-      atStep(parts, ['unlock', 'impossible'], activationCodeTyped),
+      ...formAtStep(parts, ['unlock', 'impossible'], activationCodeTyped),
     );
 }

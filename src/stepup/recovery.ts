@@ -5,13 +5,14 @@ import { attempt } from './attempt.ts';
 import { redeemRecoveryCode } from './factors/recovery-codes.ts';
 import type { StepUpParts } from './parts.ts';
 import { notify } from './sms/notices.ts';
-import { atStep, STEP_UP, type Waiting } from './waiting.ts';
+import { formAtStep, type Posted } from './step-form.ts';
+import { atStep, STEP_UP } from './waiting.ts';
 
 /** "I lost my device": a recovery code in place of a factor, and then the offer of a new one. */
 export function recoveryRoutes(parts: StepUpParts): Router {
   const path = `${STEP_UP}/recovery`;
 
-  async function answered(waiting: Waiting<'challenge'>): Promise<void> {
+  async function answered(waiting: Posted<'challenge'>): Promise<void> {
     const { accountId } = waiting.session;
     const event = 'recovery-code-used';
     const passed = await attempt(parts, waiting, {
@@ -34,5 +35,5 @@ export function recoveryRoutes(parts: StepUpParts): Router {
       path,
       atStep(parts, ['challenge'], (waiting) => waiting.show('challenge-recovery')),
     )
-    .post(path, ...parts.browsers.ownForm, atStep(parts, ['challenge'], answered));
+    .post(path, ...formAtStep(parts, ['challenge'], answered));
 }

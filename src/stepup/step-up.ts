@@ -2,12 +2,15 @@ import { Router } from 'express';
 import { saveLogin } from '../login/pipeline/login-store.ts';
 import type { Progress } from '../login/records/login.ts';
 import type { Step } from '../login/next-step/step.ts';
+import { saveWithReceipt } from './attempt.ts';
 import { challengeRoutes, showChallenge } from './challenge.ts';
 import { enrolmentRoutes, showChoice } from './enrolment.ts';
 import { showFirstCodes } from './first-codes.ts';
 import { gateRoutes, showGate } from './gate.ts';
+import { showImpossible } from './impossible.ts';
 import type { StepUpParts } from './parts.ts';
 import { recoveryRoutes } from './recovery.ts';
+import { formAtStep } from './step-form.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
 
 const STEPS = ['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'] as const;
@@ -18,11 +21,11 @@ export function stepUpRoutes(parts: StepUpParts): Router {
 
   /** A button that only adds a fact to the login. */
   function button(path: string, kind: Step['kind'], news: Progress): void {
-    const pressed = atStep(parts, [kind], async (waiting) => {
-      await saveLogin(parts.database, waiting.login, news);
-      waiting.handBack();
+    const pressed = formAtStep(parts, [kind], async (posted) => {
+      await parts.database.transaction((transaction) => saveWithReceipt(transaction, posted, news));
+      posted.handBack();
     });
-    routes.post(`${STEP_UP}/${path}`, ...parts.browsers.ownForm, pressed);
+    routes.post(`${STEP_UP}/${path}`, ...pressed);
   }
 
   routes.get(
@@ -33,7 +36,15 @@ export function stepUpRoutes(parts: StepUpParts): Router {
     routes.use(challengeRoutes(parts, kind), enrolmentRoutes(parts, kind));
   }
   routes.use(recoveryRoutes(parts), gateRoutes(parts));
-  button('codes-saved', 'show-recovery-codes', { recoveryCodesUnread: undefined });
+  // However late this one is pressed, the factor and its codes were saved.
+  routes.post(
+    `${STEP_UP}/codes-saved`,
+    ...parts.browsers.ownForm,
+    atStep(parts, ['show-recovery-codes'], async (waiting) => {
+      await saveLogin(parts.database, waiting.login, { recoveryCodesUnread: undefined });
+      waiting.handBack();
+    }),
+  );
   button('give-up', 'impossible', { gaveUp: true });
   button('not-now', 'enrol', { newFactor: undefined });
   return routes;
@@ -55,6 +66,6 @@ function showStep(
       showChoice(parts, { ...waiting, step });
       return;
     case 'impossible':
-      waiting.show('mfa-impossible');
+      return showImpossible(parts, { ...waiting, step });
   }
 }

@@ -13,6 +13,8 @@ interface Throttle {
   inARow: number;
   recent: number[];
   locked: boolean;
+  /** The apps that a lock still holds for, now that a newer one has lifted it. */
+  lockedFactors: string[];
 }
 
 /** What keeps this account from trying a six-digit code now, if anything does. */
@@ -29,13 +31,13 @@ export async function throttled<Success extends object>(
   transaction: Queries,
   accountId: string,
   now: number,
-  check: () => Promise<Success | Fault>,
+  check: (lockedFactors: string[]) => Promise<Success | Fault>,
 ): Promise<Success | Fault> {
   const before = await throttleOf(transaction, accountId);
   const block = blockOf(before, now);
   if (block) return block;
 
-  const result = await check();
+  const result = await check(before.lockedFactors);
   if (!isFault(result)) {
     if (before.inARow > 0) await store(transaction, accountId, { ...before, inARow: 0 });
     return result;
@@ -44,12 +46,39 @@ export async function throttled<Success extends object>(
   if (result.fault === 'code-used') return result;
 
   const recent = [...before.recent.filter((at) => now - at < MEMORY), now];
-  const after = { inARow: before.inARow + 1, recent, locked: recent.length >= FAILURES_THAT_LOCK };
+  const after = {
+    ...before,
+    inARow: before.inARow + 1,
+    recent,
+    locked: recent.length >= FAILURES_THAT_LOCK,
+  };
   await store(transaction, accountId, after);
   const event = after.locked ? 'locked' : 'wrong-code';
   const detail = { inARow: after.inARow };
   await audit(transaction, { at: now, event, actor: 'user', accountId, detail });
   return blockOf(after, now) ?? result;
+}
+
+/**
+ * Nobody has guessed at a new app, so it must work. It ends a wait, as any right code does. A lock
+ * stays on the `older` apps, and short of a lock the failures go on counting towards one.
+ */
+export async function admitNewApp(
+  transaction: Queries,
+  accountId: string,
+  older: string[],
+): Promise<void> {
+  const before = await throttleOf(transaction, accountId);
+  if (before.locked) {
+    await store(transaction, accountId, {
+      inARow: 0,
+      recent: [],
+      locked: false,
+      lockedFactors: older,
+    });
+  } else if (before.inARow > 0) {
+    await store(transaction, accountId, { ...before, inARow: 0 });
+  }
 }
 
 function blockOf({ inARow, recent, locked }: Throttle, now: number): Fault | undefined {
@@ -62,16 +91,19 @@ function blockOf({ inARow, recent, locked }: Throttle, now: number): Fault | und
 
 async function throttleOf(queries: Queries, accountId: string): Promise<Throttle> {
   const throttle = await queries.first<Throttle>(sql`
-    SELECT failures_in_a_row AS "inARow", recent_failures AS recent, locked
+    SELECT failures_in_a_row AS "inARow", recent_failures AS recent, locked,
+           locked_factors AS "lockedFactors"
     FROM throttles WHERE account_id = ${accountId}`);
-  return throttle ?? { inARow: 0, recent: [], locked: false };
+  return throttle ?? { inARow: 0, recent: [], locked: false, lockedFactors: [] };
 }
 
 async function store(queries: Queries, accountId: string, throttle: Throttle): Promise<void> {
   await queries.run(sql`
-    INSERT INTO throttles (account_id, failures_in_a_row, recent_failures, locked)
-    VALUES (${accountId}, ${throttle.inARow}, ${JSON.stringify(throttle.recent)}, ${throttle.locked})
+    INSERT INTO throttles (account_id, failures_in_a_row, recent_failures, locked, locked_factors)
+    VALUES (${accountId}, ${throttle.inARow}, ${JSON.stringify(throttle.recent)}, ${throttle.locked},
+            ${JSON.stringify(throttle.lockedFactors)})
     ON CONFLICT (account_id) DO UPDATE
     SET failures_in_a_row = excluded.failures_in_a_row,
-        recent_failures = excluded.recent_failures, locked = excluded.locked`);
+        recent_failures = excluded.recent_failures, locked = excluded.locked,
+        locked_factors = excluded.locked_factors`);
 }

@@ -30,28 +30,43 @@ export function atStep<Kind extends Step['kind']>(
   kinds: Kind[],
   handle: (waiting: Waiting<Kind>) => Promise<void> | void,
 ): RequestHandler {
+  return async (req, res) => {
+    const waiting = await waitingAt(parts, kinds, req, res);
+    if (waiting) await handle(waiting);
+    else redirect(res, parts.baseUrl + loginPath(String(req.params.login)));
+  };
+}
+
+/** There is none if the login is at another step. Throws if it is over, or another browser's. */
+export async function waitingAt<Kind extends Step['kind']>(
+  parts: StepUpParts,
+  kinds: Kind[],
+  req: Request,
+  res: Response,
+): Promise<Waiting<Kind> | undefined> {
   const { baseUrl, pages, sessions } = parts;
   const isDue = (step: Step): step is StepOf<Kind> => kinds.some((kind) => kind === step.kind);
 
-  return async (req, res) => {
-    const stored = await ownLogin(parts, req, res);
-    const session = await sessions.current(res);
-    const step = await decide(parts, stored, session);
-    const loginUrl = baseUrl + loginPath(stored.id);
-    const handBack = (): void => redirect(res, loginUrl);
+  const stored = await ownLogin(parts, req, res);
+  const session = await sessions.current(res);
+  const step = await decide(parts, stored, session);
+  const { sessionId, proof } = stored.progress;
+  if (!session || session.id !== sessionId || proof || !isDue(step)) return undefined;
 
-    const { sessionId, proof } = stored.progress;
-    if (!session || session.id !== sessionId || proof || !isDue(step)) {
-      handBack();
-      return;
-    }
-    const login = await keepingLeave(parts, stored, step);
-    const url = baseUrl + stepUpPath(login.id);
-    const { service, accountTask } = login.request;
-    const shared = { service, addingFactor: accountTask === 'add-factor', step, url, loginUrl };
-    const show = (view: string, data?: object): void =>
-      pages.show(res, `step-up/${view}`, { ...shared, ...data });
-    await handle({ req, res, login, session, step, url, show, handBack });
+  const login = await keepingLeave(parts, stored, step);
+  const url = baseUrl + stepUpPath(login.id);
+  const loginUrl = baseUrl + loginPath(login.id);
+  const { service, accountTask } = login.request;
+  const shared = { service, addingFactor: accountTask === 'add-factor', step, url, loginUrl };
+  return {
+    req,
+    res,
+    login,
+    session,
+    step,
+    url,
+    show: (view, data) => pages.show(res, `step-up/${view}`, { ...shared, ...data }),
+    handBack: () => redirect(res, loginUrl),
   };
 }
 

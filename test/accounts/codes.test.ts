@@ -28,6 +28,7 @@ test('a written code has 16 characters out of 32, which is 80 bits', () => {
 test("its hash forgives the way it is typed, but not another character or another's account", () => {
   const hash = hashWrittenCode('a', '01AB-CD23');
   assert.equal(hashWrittenCode('a', ' olab – cd 23\n'), hash);
+  assert.equal(hashWrittenCode('a', 'Оİав-сd23'), hash);
   assert.notEqual(hashWrittenCode('a', '01AB-CD24'), hash);
   assert.notEqual(hashWrittenCode('b', '01AB-CD23'), hash);
 });

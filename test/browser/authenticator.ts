@@ -15,6 +15,9 @@ export async function plugIn(tab: Page, options: object = LAPTOP) {
   await devTools.send('WebAuthn.enable');
   const which = await devTools.send('WebAuthn.addVirtualAuthenticator', { options });
   return {
+    credentials: async () => (await devTools.send('WebAuthn.getCredentials', which)).credentials,
+    forget: (credentialId: string) =>
+      devTools.send('WebAuthn.removeCredential', { ...which, credentialId }),
     wipe: () => devTools.send('WebAuthn.clearCredentials', which),
     recognisesOwner: (isUserVerified: boolean) =>
       devTools.send('WebAuthn.setUserVerified', { ...which, isUserVerified }),

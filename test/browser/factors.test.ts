@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { after, describe, test } from 'node:test';
 import { MFA, PHISHING_RESISTANT } from '../../src/login/records/levels.ts';
+import { sql } from '../../src/platform/database.ts';
 import { startWorld } from '../support/world.ts';
 import { KEY_WITHOUT_PIN, LAPTOP, plugIn } from './authenticator.ts';
 import { newcomer, newUser } from './visitor.ts';
@@ -83,6 +84,28 @@ describe('a passkey', () => {
     await user.press('Passkey', 'enrol-passkey');
     await user.press('Create a passkey');
     assert.match(await user.alert(), /No passkey was made/);
+  });
+
+  test('that is added beside a weaker one on the same device leaves both working', async () => {
+    const user = await withPasskey(LAPTOP);
+    const [weaker] = await user.authenticator.credentials();
+    assert.ok(weaker.isResidentCredential);
+    // As if the device had had no PIN then: Chromium's authenticator cannot be given one later.
+    const accountId = await world.accountId(user.person);
+    await world.database.run(sql`UPDATE factors SET level = 'mfa' WHERE account_id = ${accountId}`);
+
+    await logInAgain(user, PHISHING_RESISTANT);
+    await user.press('Passkey', 'enrol-passkey');
+    await user.press('Create a passkey', 'received');
+    await logInAgain(user, PHISHING_RESISTANT);
+    assert.equal((await user.received()).authnClass, PHISHING_RESISTANT);
+
+    const held = await user.authenticator.credentials();
+    const stronger = held.find(({ credentialId }) => credentialId !== weaker.credentialId);
+    assert.equal(held.length, 2);
+    await user.authenticator.forget(stronger.credentialId);
+    await logInAgain(user, MFA);
+    assert.equal((await user.received()).authnClass, MFA);
   });
 
   test('that was not made says so, and can be tried again', async () => {

@@ -1,4 +1,5 @@
 import { MFA } from '../../src/login/records/levels.ts';
+import { MINUTE } from '../../src/platform/clock.ts';
 import { MEMBERS } from '../pages/members.ts';
 import { writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';
@@ -35,6 +36,7 @@ export async function tourProduct(look, options = {}) {
     await challenges(ada, app);
     await leaving(ada);
     await withoutPhone(await as('grace'));
+    await tooSlow(await as('edsger'));
     await federation(await as('alan'));
   } finally {
     await world.close();
@@ -128,6 +130,17 @@ async function withoutPhone({ world, tab, see, press, stepUp }) {
   await holdSelfPostingForms(tab);
   await press('Return to the service', 'post-onward');
   await see('post-onward');
+}
+
+async function tooSlow({ world, person, see, press, enter, ...user }) {
+  await world.setPhone(person);
+  await user.stepUp(world.services.saml, 'send-sms');
+  await user.passGate();
+  await press('Authenticator app', 'enrol-totp');
+  const app = await user.scanQrCode();
+  world.clock.advance(30 * MINUTE);
+  await enter('code', app.code(), 'not-saved');
+  await see('not-saved');
 }
 
 async function federation({ world, tab, see, enter, arriveAt }) {

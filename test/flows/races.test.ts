@@ -78,7 +78,7 @@ test('of two browsers that have both found the gate open, one enrols the first f
   }
   const confirmations = [await readyToConfirm(), await readyToConfirm()];
   const pages = await neckAndNeck(sql`SELECT FROM accounts FOR UPDATE`, confirmations);
-  assert.deepEqual(outcomesOf(pages), ['challenge-totp', 'recovery-codes']);
+  assert.deepEqual(outcomesOf(pages), ['not-saved', 'recovery-codes']);
 });
 
 test('of two uses of the ticket that follows a cross-site POST, one begins a login', async () => {

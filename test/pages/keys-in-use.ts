@@ -27,7 +27,7 @@ const FILLINGS = {
     ),
   ],
   'notice.*': [
-    ...quotedIn('src/stepup/account/overview.ts', /DONE = (.+)/g),
+    ...quotedIn('src/stepup/account/overview.ts', /DONE = ([^;]+)/g),
     ...quotedIn('src/stepup/**/*.ts', /await (?:notify|change)\((.+)/g),
     ...quotedIn('src/stepup/recovery.ts', /event = (.+)/g),
   ],

@@ -159,8 +159,9 @@ test("another account's factor cannot be named", async () => {
   for (const action of ['/rename', '/remove']) {
     const url = victim.page.dom.querySelector(`a[href$="${action}"]`).getAttribute('href');
     const step = { method: 'POST', url, from: url, fields: { ...fields, name: 'x' } };
-    assert.equal((await attacker.browser.send(step)).problem, 'not-found');
+    assert.match((await attacker.browser.send(step)).text, /nothing was saved/);
   }
+  assert.deepEqual(factorNames(await victim.page.reload()), factorNames(victim.page));
 });
 
 test('new recovery codes replace the old', async () => {

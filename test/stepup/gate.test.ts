@@ -42,7 +42,7 @@ test('the pages of enrolment cannot be reached around the gate', async () => {
   for (const kind of ['totp', 'passkey']) {
     const url = `${page.url}/${kind}/new`;
     assert.equal((await browser.open(url)).name, 'send-sms');
-    assert.equal((await browser.send({ ...page.form(), url })).name, 'send-sms');
+    assert.equal((await browser.send({ ...page.form(), url })).name, 'not-saved');
   }
 });
 
@@ -91,7 +91,7 @@ test('once an account has a factor, neither SMS nor an activation code opens the
       url: `${challenge.url}/${path}`,
       fields,
     });
-    assert.equal(page.name, 'challenge-totp');
+    assert.equal((await page.follow('Continue')).name, 'challenge-totp');
   }
   assert.equal(world.sms().length, sent);
 });

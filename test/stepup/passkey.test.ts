@@ -76,6 +76,24 @@ test('an answer that is forged, misdirected or broken is refused, and the login 
   assert.equal((await world.answer(page, passkey)).received.authnClass, MFA);
 });
 
+test('each passkey has a user handle of its own, and an answer with another is refused', async () => {
+  const { browser, person } = await world.enrolled();
+  async function add() {
+    const page = await (await browser.open('/account/factors/new')).submit({}, '/passkey/new');
+    return { handle: optionsOn(page).user.id, ...(await world.enrolPasskey(page)) };
+  }
+  const [first, second] = [await add(), await add()];
+  assert.notEqual(first.handle, second.handle);
+
+  const page = await stepUp(world.browser(person));
+  function answerWith(userHandle: string) {
+    const answer = first.passkey.get(optionsOn(page), new URL(world.baseUrl).origin);
+    return post(page, { ...answer, response: { ...answer.response, userHandle } });
+  }
+  assert.match((await answerWith(second.handle)).alert, /not be accepted/);
+  assert.equal((await answerWith(first.handle)).received.authnClass, MFA);
+});
+
 test('the last used method comes first, and the other is one click away', async () => {
   const { person, browser, app } = await world.enrolled();
   await world.enrolPasskey(await browser.open('/account/factors/new'));

@@ -40,5 +40,6 @@ test('a reset by the help desk ends a login whose gate was open', async () => {
   await world.setPhone(person);
   const enrolling = await (await world.passGate(await stepUp(person))).submit();
   await world.cli('user', 'reset', person.identifier, '--idp', 'saml');
-  assert.equal((await world.enrolApp(enrolling)).page.received.refusal, 'denied');
+  const { page } = await world.enrolApp(enrolling);
+  assert.equal((await page.follow('Continue')).received.refusal, 'denied');
 });

@@ -82,6 +82,36 @@ test('100 failures lock the codes until the help desk unlocks, and a recovery co
   assert.equal((await world.answer(await stepUp(person), app)).received.authnClass, MFA);
 });
 
+test('a new app works after a lock, which goes on holding for the old one', async () => {
+  const { person, app, recoveryCodes } = await world.enrolled();
+  await world.database.run(sql`
+    INSERT INTO throttles VALUES (${await world.accountId(person)}, 100, '[]', true)`);
+  const recovery = await (await stepUp(person)).follow('/recovery');
+  const { app: newApp } = await world.enrolApp(await recovery.submit({ code: recoveryCodes[0] }));
+  assert.equal((await world.answer(await stepUp(person), newApp)).received.authnClass, MFA);
+
+  const right = await world.answer(await stepUp(person), app);
+  assert.match(right.alert, /older ones are locked/);
+  assert.equal((await right.submit({ code: app.wrongCode() })).alert, right.alert);
+  assert.match((await guess(right, app.wrongCode(), 3)).alert, /in 30 seconds/);
+
+  const who = [person.identifier, '--idp', 'saml'];
+  assert.equal(JSON.parse((await world.cli('user', 'show', ...who, '--json')).stdout).locked, true);
+  await world.cli('user', 'unlock', ...who);
+  assert.equal((await world.answer(await stepUp(person), app)).received.authnClass, MFA);
+});
+
+test('a new app ends a wait, and the failures still count towards the lock', async () => {
+  const { person, app, recoveryCodes } = await world.enrolled();
+  const failures = JSON.stringify(Array(99).fill(world.clock()));
+  await world.database.run(sql`
+    INSERT INTO throttles VALUES (${await world.accountId(person)}, 99, ${failures}, false)`);
+  const recovery = await (await stepUp(person)).follow('/recovery');
+  const { app: newApp } = await world.enrolApp(await recovery.submit({ code: recoveryCodes[0] }));
+  assert.equal((await world.answer(await stepUp(person), newApp)).received.authnClass, MFA);
+  assert.match((await guess(await stepUp(person), app.wrongCode(), 1)).alert, /are locked for/);
+});
+
 test('a lock stops neither an activation code nor a passkey', async () => {
   const person = world.person(world.homes.saml);
   const code = await world.activationCode(person);

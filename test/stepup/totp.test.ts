@@ -82,11 +82,12 @@ test('of two browsers that enrol a new account at once, the slower must use the 
   const both = [await enrolling(person), await enrolling(person)];
   assert.notEqual(both[0].app.secret, both[1].app.secret);
   const pages = await Promise.all(both.map(({ page, app }) => page.submit({ code: app.code() })));
-  assert.deepEqual(pages.map(({ name }) => name).sort(), ['challenge-totp', 'recovery-codes']);
+  assert.deepEqual(pages.map(({ name }) => name).sort(), ['not-saved', 'recovery-codes']);
 
-  const slower = pages.findIndex(({ name }) => name === 'challenge-totp');
-  assert.match((await world.answer(pages[slower], both[slower].app)).alert, /not right/);
-  assert.equal((await world.answer(pages[slower], both[1 - slower].app)).received.authnClass, MFA);
+  const slower = pages.findIndex(({ name }) => name === 'not-saved');
+  const challenge = await pages[slower].follow('Continue');
+  assert.match((await world.answer(challenge, both[slower].app)).alert, /not right/);
+  assert.equal((await world.answer(challenge, both[1 - slower].app)).received.authnClass, MFA);
 });
 
 test('no secret, code or phone number is in the log, and no secret or code in the database', async () => {

@@ -32,7 +32,8 @@ export async function overviewOf(queries: Queries, id: string, now: number): Pro
            (SELECT expires_at FROM activation_codes
             WHERE account_id = ${id} AND expires_at > ${new Date(now)}) AS "activationCodeExpiresAt",
            coalesce(failures_in_a_row, 0) AS "wrongCodesInARow",
-           coalesce(locked, false) AS locked,
+           coalesce(locked, false) OR EXISTS (
+             SELECT FROM factors WHERE account_id = ${id} AND locked_factors ? factors.id) AS locked,
            (SELECT count(*) FROM sessions
             WHERE account_id = ${id} AND expires_at > ${new Date(now)}) AS sessions
     FROM accounts LEFT JOIN throttles ON account_id = id

@@ -2,6 +2,7 @@ import type { ErrorRequestHandler, RequestHandler } from 'express';
 import { z } from 'zod';
 import { audit } from '../../accounts/audit.ts';
 import { MINUTE } from '../../platform/clock.ts';
+import { UnsavedForm } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { messageOf, Problem, type ProblemKind } from '../../platform/problem.ts';
 
@@ -38,7 +39,11 @@ export function errorPages(platform: Platform): [RequestHandler, ErrorRequestHan
       }
       metrics.refusals.inc({ cause: kind });
       await record(kind, cause);
-      pages.show(res.status(status), 'problem', { kind, limit });
+      pages.show(res.status(status), 'problem', {
+        kind,
+        limit,
+        unsaved: error instanceof UnsavedForm,
+      });
     },
   ];
 }

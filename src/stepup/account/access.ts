@@ -5,10 +5,12 @@ import { assuranceOf } from '../../login/next-step/assurance.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { Session } from '../../login/records/session.ts';
+import { field } from '../../platform/forms.ts';
 import { redirect } from '../../platform/redirect.ts';
 import type { StepUpParts } from '../parts.ts';
-
-export const ACCOUNT = '/account';
+import { receiptOf, type Receipt } from '../receipts.ts';
+import { ACCOUNT, AFTER_UNSAVED, overviewAfter } from './addresses.ts';
+import { formContent, newFormId } from './form-id.ts';
 
 export interface AccountParts extends StepUpParts {
   pipeline: Pipeline;
@@ -19,6 +21,8 @@ export interface Visit {
   req: Request;
   res: Response;
   session: Session;
+  /** Of the form that was posted. */
+  receipt: Receipt;
   show(view: string, data?: object): void;
   /** Back to the overview, which says what was done. */
   done(event: string): void;
@@ -37,19 +41,49 @@ export function guarded(parts: AccountParts, need: Need, handle: AccountHandler)
     const assurance = session && assuranceOf(session, clock());
     const allowed =
       assurance && meets(assurance.level, 'mfa') && (need === 'mfa' || assurance.provedRecently);
+    const receipt = receiptOf(parts, req, formContent(req));
     if (!session || !allowed) {
-      const back = req.method === 'GET' ? req.path : `${ACCOUNT}?done=nothing`;
-      await logIn(parts, res, back, need === 'mfa' ? undefined : 'prove-factor');
+      const answered = req.method === 'POST' && (await answerRepeat(parts, res, receipt, session));
+      if (!answered)
+        await logIn(parts, res, wayBack(req), need === 'mfa' ? undefined : 'prove-factor');
       return;
     }
     await handle({
       req,
       res,
       session,
-      show: (view, data) => pages.show(res, `account/${view}`, { url: baseUrl + ACCOUNT, ...data }),
-      done: (event) => redirect(res, `${baseUrl}${ACCOUNT}?done=${event}`),
+      receipt,
+      show: (view, data) =>
+        pages.show(res, `account/${view}`, {
+          url: baseUrl + ACCOUNT,
+          formId: newFormId(clock()),
+          ...data,
+        }),
+      done: (event) => redirect(res, baseUrl + overviewAfter(event)),
     });
   };
+}
+
+/** A form can end the very proof or session that it needed. False if this one has had no effect. */
+async function answerRepeat(
+  { baseUrl, database, pages }: AccountParts,
+  res: Response,
+  receipt: Receipt,
+  session: Session | undefined,
+): Promise<boolean> {
+  const effect = await receipt.find(database);
+  const event = res.req.path === `${ACCOUNT}/logout` ? 'logout' : effect?.event;
+  if (!event || (event === 'logout' && session)) return false;
+  // Which services were told is no longer known.
+  if (event === 'logout') pages.show(res, 'logged-out', { partial: true });
+  else redirect(res, baseUrl + overviewAfter(effect?.secret ? 'shown-once' : event));
+  return true;
+}
+
+function wayBack({ method, path, query }: Request): string {
+  if (method === 'POST') return AFTER_UNSAVED;
+  const done = field(query, 'done');
+  return path === ACCOUNT && done && /^[a-z-]{1,40}$/.test(done) ? overviewAfter(done) : path;
 }
 
 /** The account page is a service like any other. */

@@ -2,7 +2,6 @@ import { Router } from 'express';
 import type { ServiceSide } from '../../login/records/outcome.ts';
 import { notify } from '../sms/notices.ts';
 import {
-  ACCOUNT,
   accountReply,
   guarded,
   logIn,
@@ -10,6 +9,7 @@ import {
   type Need,
   type Visit,
 } from './access.ts';
+import { ACCOUNT, overviewAfter } from './addresses.ts';
 import { remove, rename, renewCodes, showRemove, showRename } from './factor-changes.ts';
 import { showOverview } from './overview.ts';
 import { confirmPhone, showConfirmation, showPhoneForm, textNewPhone } from './phone-change.ts';
@@ -45,7 +45,7 @@ export function createAccountPage(parts: AccountParts): ServiceSide & { routes: 
 
 /** Enrolment is the pipeline's, which asks for a fresh factor or the gate first. */
 function addFactor(parts: AccountParts, { res }: Visit): Promise<void> {
-  return logIn(parts, res, `${ACCOUNT}?done=factor-added`, 'add-factor');
+  return logIn(parts, res, overviewAfter('factor-added'), 'add-factor');
 }
 
 function askToRenew(_parts: AccountParts, visit: Visit): void {
@@ -56,7 +56,11 @@ async function logOut({ logout, pages }: AccountParts, { res, session }: Visit):
   pages.show(res, 'logged-out', await logout.end(session.id));
 }
 
-async function logOutEverywhere(parts: AccountParts, { res, session }: Visit): Promise<void> {
+async function logOutEverywhere(
+  parts: AccountParts,
+  { res, session, receipt }: Visit,
+): Promise<void> {
+  await parts.database.run(receipt.statement({ event: 'logout' }));
   const result = await parts.logout.everywhere(session.accountId);
   await notify(parts, res, session.accountId, 'logout-everywhere');
   parts.pages.show(res, 'logged-out', result);

@@ -6,7 +6,15 @@ import { recoveryCodesLeft } from '../factors/recovery-codes.ts';
 import { phoneEnding, phoneOf } from '../sms/phones.ts';
 import type { AccountParts, Visit } from './access.ts';
 
-const DONE = ['factor-added', 'factor-renamed', 'factor-removed', 'phone-set', 'nothing'];
+const DONE = [
+  'factor-added',
+  'factor-renamed',
+  'factor-removed',
+  'shown-once',
+  'phone-set',
+  'nothing',
+  'outdated',
+];
 
 export async function showOverview(parts: AccountParts, visit: Visit): Promise<void> {
   const { database, texts, subjects, homes } = parts;

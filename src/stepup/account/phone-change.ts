@@ -2,10 +2,13 @@ import { possiblePhone } from '../../accounts/phone-number.ts';
 import { typed } from '../../platform/forms.ts';
 import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
+import { currentReference } from '../../platform/reference.ts';
 import { isFault, type Fault } from '../fault.ts';
+import { lastTextReference } from '../help-references.ts';
 import { setPhone } from '../sms/phones.ts';
 import { redeemSmsCode, sendSmsCode, textedPhone, type CodeHolder } from '../sms/sms-codes.ts';
-import { ACCOUNT, type AccountParts, type Visit } from './access.ts';
+import type { AccountParts, Visit } from './access.ts';
+import { ACCOUNT } from './addresses.ts';
 import { change } from './change.ts';
 
 function holderOf({ browsers }: AccountParts, { res, session }: Visit): CodeHolder {
@@ -15,7 +18,8 @@ function holderOf({ browsers }: AccountParts, { res, session }: Visit): CodeHold
 
 export function showPhoneForm({ texts }: AccountParts, visit: Visit, fault?: Fault): void {
   if (!texts.enabled) throw new Problem('not-found', 'no SMS provider is configured');
-  visit.show('change-phone', { phone: typed(visit.req, 'phone'), ...fault });
+  const helpReference = fault?.fault.startsWith('sms-') && currentReference();
+  visit.show('change-phone', { phone: typed(visit.req, 'phone'), helpReference, ...fault });
 }
 
 export async function textNewPhone(parts: AccountParts, visit: Visit): Promise<void> {
@@ -34,8 +38,9 @@ export async function showConfirmation(
   fault?: Fault,
 ): Promise<void> {
   const phone = await textedPhone(parts.database, holderOf(parts, visit), parts.clock());
-  if (phone) visit.show('confirm-phone', { phone, ...fault });
-  else showPhoneForm(parts, visit, fault);
+  if (!phone) return showPhoneForm(parts, visit, fault);
+  const helpReference = await lastTextReference(parts.database, visit.session.accountId);
+  visit.show('confirm-phone', { phone, awaitingText: true, helpReference, ...fault });
 }
 
 export async function confirmPhone(parts: AccountParts, visit: Visit): Promise<void> {
@@ -47,5 +52,5 @@ export async function confirmPhone(parts: AccountParts, visit: Visit): Promise<v
     return { detail: {} };
   });
   if (isFault(made)) await showConfirmation(parts, visit, made);
-  else visit.done('phone-set');
+  else visit.done(made.event);
 }

@@ -1,12 +1,21 @@
 import type { Level } from '../../login/records/levels.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 
+/** A passkey. Its bytes are in base64url. */
+export interface Credential {
+  id: string;
+  publicKey: string;
+  transports: string[];
+  /** What the authenticator files it under. Version 0.1 used the account ID, and stored none. */
+  userHandle?: string;
+}
+
 /** What a kind of factor needs to check it later. */
 export interface FactorKey {
   /** The highest level that it can prove. */
   level: Level;
   sealedSecret: string | null;
-  credential: { id: string; publicKey: string; transports: string[] } | null;
+  credential: Credential | null;
   /** The last TOTP step, or a signature counter. */
   counter: number;
 }

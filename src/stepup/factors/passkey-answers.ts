@@ -24,6 +24,10 @@ const authentication = credential.extend({
     clientDataJSON: z.string(),
     authenticatorData: z.string(),
     signature: z.string(),
+    userHandle: z
+      .string()
+      .nullish()
+      .transform((handle) => handle ?? undefined),
   }),
 });
 

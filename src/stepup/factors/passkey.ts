@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { PASSKEY_PROMPT_LIFETIME } from '../../accounts/lifetimes.ts';
 import { meets, type Level } from '../../login/records/levels.ts';
 import type { Log } from '../../platform/log.ts';
@@ -15,6 +16,13 @@ const webAuthn = (): Promise<typeof import('@simplewebauthn/server')> =>
   import('@simplewebauthn/server');
 
 const levelOf = (userVerified: boolean): Level => (userVerified ? 'phishing-resistant' : 'mfa');
+
+/** An authenticator keeps one passkey for each handle, so a shared one would overwrite the last. */
+async function newUserHandle(ceremony: Ceremony): Promise<Buffer> {
+  return createHash('sha256')
+    .update(await ceremony.nonce())
+    .digest();
+}
 
 /** A passkey or security key. With user verification it is phishing-resistant. */
 export function createPasskey(baseUrl: string, rpName: string, log: Log): FactorKind {
@@ -63,7 +71,7 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
       ).generateRegistrationOptions({
         rpName,
         rpID,
-        userID: new TextEncoder().encode(ceremony.accountId),
+        userID: new Uint8Array(await newUserHandle(ceremony)),
         userName: ceremony.userName,
         userDisplayName: ceremony.userName,
         challenge: await ceremony.nonce(),
@@ -100,7 +108,7 @@ interface Expected {
 }
 
 async function verifyRegistration(
-  { factors }: Ceremony,
+  ceremony: Ceremony,
   answer: string,
   expected: Expected,
 ): Promise<FactorKey> {
@@ -112,13 +120,18 @@ async function verifyRegistration(
   });
   if (!registrationInfo) throw new Error('the attestation does not verify');
   const { id, publicKey, transports = [], counter } = registrationInfo.credential;
-  if (factors.some(({ credential }) => credential?.id === id)) {
+  if (ceremony.factors.some(({ credential }) => credential?.id === id)) {
     throw new Error('the account has this passkey already');
   }
   return {
     level: levelOf(registrationInfo.userVerified),
     sealedSecret: null,
-    credential: { id, publicKey: Buffer.from(publicKey).toString('base64url'), transports },
+    credential: {
+      id,
+      publicKey: Buffer.from(publicKey).toString('base64url'),
+      transports,
+      userHandle: (await newUserHandle(ceremony)).toString('base64url'),
+    },
     counter,
   };
 }
@@ -132,6 +145,8 @@ async function verifyAuthentication(
   const response = readAuthentication(answer);
   const factor = factors.find(({ credential }) => credential?.id === response.id);
   if (!factor?.credential) throw new Error('the account has no such passkey');
+  const [filed, told] = [factor.credential.userHandle, response.response.userHandle];
+  if (filed && told && filed !== told) throw new Error('the passkey has another user handle');
   const publicKey = new Uint8Array(Buffer.from(factor.credential.publicKey, 'base64url'));
   const { verified, authenticationInfo } = await verifyAuthenticationResponse({
     ...expected,

@@ -28,3 +28,15 @@ export async function redeemRecoveryCode(
 export function recoveryCodesLeft(queries: Queries, accountId: string): Promise<number> {
   return queries.run(sql`SELECT FROM recovery_codes WHERE account_id = ${accountId}`);
 }
+
+/** Whether each of these is an unused code of the account. */
+export async function areRecoveryCodes(
+  queries: Queries,
+  accountId: string,
+  codes: string[],
+): Promise<boolean> {
+  const hashes = codes.map((code) => hashWrittenCode(accountId, code));
+  const unused = await queries.run(sql`
+    SELECT FROM recovery_codes WHERE account_id = ${accountId} AND code_hash = ANY (${hashes})`);
+  return unused === codes.length;
+}

@@ -1,5 +1,6 @@
 import { generateURI, ScureBase32Plugin, verify } from 'otplib';
 import { renderSVG } from 'uqr';
+import { sixDigitsIn } from '../../accounts/codes.ts';
 import { SECOND } from '../../platform/clock.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
 import type { Ceremony, FactorKind } from './factor-kind.ts';
@@ -52,7 +53,7 @@ export function createTotp(sealer: Sealer, issuer: string): FactorKind {
 
 /** The time step that a code is of, within one step either way. */
 async function stepOf(code: string, secret: string, now: number): Promise<number | undefined> {
-  const token = code.replace(/\s/g, '');
+  const token = sixDigitsIn(code);
   if (!/^\d{6}$/.test(token)) return undefined;
   const epoch = Math.floor(now / SECOND);
   const result = await verify({ secret, token, epoch, epochTolerance: STEP_SECONDS });

@@ -1,8 +1,10 @@
 import { randomInt } from 'node:crypto';
 import type { Response } from 'express';
+import { sixDigitsIn } from '../../accounts/codes.ts';
 import { SMS_CODE_LIFETIME } from '../../accounts/lifetimes.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Fault } from '../fault.ts';
+import { noteForHelpDesk } from '../help-references.ts';
 import type { StepUpParts } from '../parts.ts';
 import { throttled } from '../throttle.ts';
 
@@ -18,15 +20,18 @@ const heldBy = ({ accountId, browser, purpose }: CodeHolder): Sql =>
 
 /** A code that is sent replaces the earlier ones. After a time-out nobody knows, so both stand. */
 export async function sendSmsCode(
-  { database, clock, keys, pages, texts, name }: StepUpParts,
+  parts: StepUpParts,
   res: Response,
   holder: CodeHolder,
   phone: string,
 ): Promise<Fault | undefined> {
+  const { database, clock, keys, pages, texts, name } = parts;
   const { accountId, browser, purpose } = holder;
   const code = String(randomInt(1_000_000)).padStart(6, '0');
   const body = pages.words(res)(`sms.${purpose}`, { code, name });
   const fault = await texts.send({ kind: 'code', accountId, phone, body });
+  const detail = { purpose, cause: fault?.fault };
+  await noteForHelpDesk(parts, accountId, fault ? 'sms-not-sent' : 'sms-sent', detail);
   if (fault && fault.fault !== 'sms-timed-out') return fault;
 
   await database.run(sql`
@@ -56,7 +61,7 @@ export function redeemSmsCode(
   holder: CodeHolder,
   typed: string,
 ): Promise<{ phone: string } | Fault> {
-  const hash = keys.derive('sms-code', holder.accountId, typed.replace(/\s/g, ''));
+  const hash = keys.derive('sms-code', holder.accountId, sixDigitsIn(typed));
   return throttled(transaction, holder.accountId, clock(), async () => {
     const used = await transaction.first<{ phone: string }>(sql`
       DELETE FROM sms_codes
