@@ -17,9 +17,9 @@ test("a user's log has their factor and their login, with what was asked and ans
   const log = await rows(person.identifier, '--idp', 'oidc');
   assert.deepEqual(
     log.map(({ event }) => event),
-    ['factor-added', 'login'],
+    ['sms-sent', 'factor-added', 'login'],
   );
-  const { asked, answered, reason } = log[1].detail;
+  const { asked, answered, reason } = log[2].detail;
   assert.deepEqual([asked, answered], [[MFA], MFA]);
   assert.ok(reason);
 });
