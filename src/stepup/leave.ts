@@ -1,4 +1,5 @@
 import { factorOptionsOf } from '../login/pipeline/factor-options.ts';
+import { outlastsRenewal, type Proof } from '../login/records/session.ts';
 import { sql, type Queries } from '../platform/database.ts';
 import type { StepUpParts } from './parts.ts';
 import type { Waiting } from './waiting.ts';
@@ -14,8 +15,11 @@ export async function leaveStands(
     // Another browser's factor shuts the gate too.
     return !options.gateWithdrawn && options.factorLevel === undefined;
   }
-  const proofs = await transaction.run(sql`
-    SELECT FROM proofs
-    WHERE session_id = ${session.id} AND (proof ->> 'at')::numeric = ${heldProof?.provedAt}`);
-  return proofs > 0;
+  const rows = await transaction.all<{ proof: Proof; codesRenewedAt: number | null }>(sql`
+    SELECT proof, codes_renewed_at AS "codesRenewedAt" FROM proofs, accounts
+    WHERE session_id = ${session.id} AND accounts.id = ${session.accountId}`);
+  return rows.some(
+    ({ proof, codesRenewedAt }) =>
+      proof.at === heldProof?.provedAt && outlastsRenewal(proof, codesRenewedAt),
+  );
 }

@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { issueActivationCode } from '../../src/accounts/activation-codes.ts';
 import { reset } from '../../src/accounts/help-desk/changes.ts';
 import { MFA } from '../../src/login/records/levels.ts';
+import { endRecoveryCodeProofs } from '../../src/login/sessions/recovery-code-proofs.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';
 import { sweep } from '../../src/platform/sweep.ts';
@@ -142,6 +143,12 @@ test('leave ends when the factor that earned it is removed', async () => {
 });
 
 for (const [way, what, withdraw] of [
+  [
+    'a recovery code',
+    'the codes are renewed',
+    (queries, accountId) =>
+      endRecoveryCodeProofs(queries, { id: 'another session', accountId }, world.clock()),
+  ],
   [
     'an SMS code',
     'the phone is changed',
