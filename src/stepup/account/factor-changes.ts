@@ -21,7 +21,10 @@ async function namedFactor(
 
 export async function showRename(parts: AccountParts, visit: Visit, fault?: Fault): Promise<void> {
   const factor = (await namedFactor(parts.database, visit))?.factor;
-  if (!factor) return visit.done('outdated');
+  if (!factor) {
+    visit.done('outdated');
+    return;
+  }
   const name = fault ? typed(visit.req, 'name') : factor.name;
   visit.show('rename-factor', { id: factor.id, name, longest: LONGEST_NAME, ...fault });
 }
@@ -41,7 +44,10 @@ export async function rename(parts: AccountParts, visit: Visit): Promise<void> {
 
 export async function showRemove(parts: AccountParts, visit: Visit): Promise<void> {
   const named = await namedFactor(parts.database, visit);
-  if (!named) return visit.done('outdated');
+  if (!named) {
+    visit.done('outdated');
+    return;
+  }
   const { factor, isLast } = named;
   const { id, name } = factor;
   visit.show('remove-factor', { id, name, fault: isLast ? 'last-factor' : undefined });

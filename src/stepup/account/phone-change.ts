@@ -38,7 +38,10 @@ export async function showConfirmation(
   fault?: Fault,
 ): Promise<void> {
   const phone = await textedPhone(parts.database, holderOf(parts, visit), parts.clock());
-  if (!phone) return showPhoneForm(parts, visit, fault);
+  if (!phone) {
+    showPhoneForm(parts, visit, fault);
+    return;
+  }
   const helpReference = await lastTextReference(parts.database, visit.session.accountId);
   visit.show('confirm-phone', { phone, awaitingText: true, helpReference, ...fault });
 }
