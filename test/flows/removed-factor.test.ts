@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { MFA } from '../../src/login/records/levels.ts';
+import { MINUTE } from '../../src/platform/clock.ts';
 import { introspect, OFFLINE, refresh } from '../oidc/provider/code-flow.ts';
 import { startWorld } from '../support/world.ts';
 
@@ -57,6 +58,8 @@ test('renewing the recovery codes ends what rested on an old one', async () => {
   const newCode = (await renewCodes(owner)).dom.querySelector('code.recovery-code').text.trim();
   assert.equal((await refresh(service, thief.tokens)).body.error, 'invalid_grant');
   assert.equal((await thief.browser.logIn(service, { classes: [MFA] })).name, 'challenge-totp');
+  // By now no new factor is offered, so the proof would go straight into an answer.
+  world.clock.advance(6 * MINUTE);
   assert.equal((await heldBack.page.proceed()).name, 'challenge-totp');
   assert.equal((await refresh(service, byApp)).status, 200);
   assert.equal((await refresh(service, (await recovered(person, newCode)).tokens)).status, 200);

@@ -3,6 +3,7 @@ import { after, beforeEach, test } from 'node:test';
 import { listenOnLoopback } from '../../../src/demo/parties/listen.ts';
 import { DAY, HOUR } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';
+import { sweep } from '../../../src/platform/sweep.ts';
 import { startWorld } from '../../support/world.ts';
 import { codeFor, OFFLINE, refresh, userinfo } from './code-flow.ts';
 
@@ -89,10 +90,11 @@ const passively = async (browser, client) =>
   (await browser.logIn(client, { passive: true })).received.refusal ?? 'answered';
 
 for (const [protocol, asker] of Object.entries({ OIDC: service, SAML: saml })) {
-  for (const [which, wait] of Object.entries({ live: 0, expired: 2 * HOUR })) {
-    test(`after ${protocol} logout of a ${which} session, passive logins wait for the user`, async () => {
+  for (const [which, wait] of Object.entries({ 'a live': 0, 'an expired': 2 * HOUR })) {
+    test(`after ${protocol} logout of ${which} session, passive logins wait for the user`, async () => {
       const { browser, logOut } = await loggedIn(asker);
       world.clock.advance(wait);
+      await sweep(world.database, world.clock(), 365);
       await logOut();
       assert.equal(await passively(browser, service), 'needs-interaction');
       assert.equal(await passively(browser, saml), 'needs-interaction');
