@@ -1,5 +1,6 @@
-import { empty, sql, type Queries } from '../../platform/database.ts';
+import { empty, sql, type Queries, type Sql } from '../../platform/database.ts';
 import { record, type Operation } from '../operation.ts';
+import { dissolveIfEmpty } from './dissolve.ts';
 
 interface Dispute {
   /**
@@ -54,19 +55,37 @@ export function openConflicts(queries: Queries, accountId?: string): Promise<Con
     ORDER BY conflicts.id`);
 }
 
-/** They are two people: the identifier goes to the one who logged in with it. False if not listed. */
+/** They are two people. False if there is no such conflict. */
 export async function dismissConflict(operation: Operation, id: number): Promise<boolean> {
-  const dismissed = await operation.transaction.first<{ accounts: string[] }>(sql`
-    WITH conflict AS (DELETE FROM conflicts WHERE id = ${id} RETURNING *),
-    moved AS (
-      UPDATE identifiers AS held SET identity_id = conflict.identity_id FROM conflict
-      WHERE (held.identity_id, held.kind, held.value) = (other_id, conflict.kind, conflict.value)
-    )
-    SELECT array(SELECT account_id FROM identities
-                 WHERE identities.id IN (identity_id, other_id)) AS accounts
-    FROM conflict`);
-  for (const accountId of dismissed?.accounts ?? []) {
+  const [closed] = await close(operation.transaction, sql`conflicts.id = ${id}`);
+  for (const accountId of closed?.accounts ?? []) {
     await record(operation, accountId, 'conflict-dismissed', { conflict: id });
   }
-  return dismissed !== undefined;
+  return closed !== undefined;
+}
+
+/** They were one person, and are now in one account. */
+export async function closeConflictsWithin(transaction: Queries, accountId: string): Promise<void> {
+  const within = sql`given.account_id = ${accountId} AND other.account_id = ${accountId}`;
+  for (const { given, other } of await close(transaction, within)) {
+    await dissolveIfEmpty(transaction, other, given);
+  }
+}
+
+/** Either way, the identifier goes to the identity that logins were given. */
+function close(
+  transaction: Queries,
+  which: Sql,
+): Promise<{ given: string; other: string; accounts: string[] }[]> {
+  return transaction.all(sql`
+    WITH closed AS (
+      DELETE FROM conflicts USING identities AS given, identities AS other
+      WHERE given.id = identity_id AND other.id = other_id AND ${which}
+      RETURNING given.id AS given, other.id AS other, kind, value,
+                ARRAY[given.account_id, other.account_id] AS accounts
+    ), moved AS (
+      UPDATE identifiers AS held SET identity_id = given FROM closed
+      WHERE (held.identity_id, held.kind, held.value) = (other, closed.kind, closed.value)
+    )
+    SELECT given, other, accounts FROM closed`);
 }

@@ -1,4 +1,4 @@
-import { sql, type Queries } from '../../platform/database.ts';
+import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import { keysOf, spellingsOf, type Arrival } from './arrival.ts';
 
 export interface StoredIdentifier {
@@ -22,9 +22,29 @@ export interface KnownIdentity {
   placeholder: boolean;
   /** Whether its account would take a number from home. */
   takesPhone: boolean;
-  /** The identities with which a conflict is listed already. */
-  conflictsWith: string[];
+  /** The other sides of its open conflicts. */
+  doubles: Double[];
 }
+
+/** An identity in another account that may be the same person. */
+export interface Double extends Pick<KnownIdentity, 'id' | 'accountId' | 'identifiers'> {
+  /** If the login was not given this one: the identifier that pointed to it. */
+  passedOver?: Pick<StoredIdentifier, 'kind' | 'value'>;
+}
+
+const identifiersOf = (identityId: Sql): Sql => sql`
+  array(SELECT json_strip_nulls(json_build_object('home', home, 'kind', kind, 'value', value, 'source', source))
+        FROM identifiers WHERE identity_id = ${identityId})`;
+
+const DOUBLES = sql`
+  array(SELECT json_strip_nulls(json_build_object(
+                 'id', double.id, 'accountId', double.account_id,
+                 'identifiers', ${identifiersOf(sql`double.id`)},
+                 'passedOver', CASE WHEN double.id = other_id
+                                    THEN json_build_object('kind', kind, 'value', value) END))
+        FROM conflicts JOIN identities AS double
+          ON double.id = CASE WHEN identity_id = identity.id THEN other_id ELSE identity_id END
+        WHERE identity_id = identity.id OR other_id = identity.id)`;
 
 /** Every identity that has one of the values that came, with all its identifiers. */
 export function knownIdentities(queries: Queries, arrival: Arrival): Promise<KnownIdentity[]> {
@@ -32,10 +52,7 @@ export function knownIdentities(queries: Queries, arrival: Arrival): Promise<Kno
     SELECT identity.id, account_id AS "accountId", home, name, mail, last_seen_on AS "lastSeenOn",
            placeholder AND NOT had_factor AS placeholder,
            phone IS NULL AND phone_set_by IS NULL AND NOT had_factor AS "takesPhone",
-           array(SELECT json_strip_nulls(json_build_object(
-                          'home', home, 'kind', kind, 'value', value, 'source', source))
-                 FROM identifiers WHERE identity_id = identity.id) AS identifiers,
-           array(SELECT other_id FROM conflicts WHERE identity_id = identity.id) AS "conflictsWith"
+           ${identifiersOf(sql`identity.id`)} AS identifiers, ${DOUBLES} AS doubles
     FROM identities AS identity JOIN accounts ON accounts.id = account_id
     WHERE identity.id = ANY (array(
       SELECT identity_id FROM identifiers

@@ -1,6 +1,7 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
 import { lockAccounts, record, type Operation } from '../operation.ts';
+import { closeConflictsWithin } from './conflicts.ts';
 
 /** What a merge does to the account that ends. Services never see its identifiers again. */
 export interface MergeEffects {
@@ -114,13 +115,6 @@ async function shutGateIfEnrolled(transaction: Queries, id: string): Promise<voi
   await transaction.run(sql`
     WITH no_activation AS (DELETE FROM activation_codes WHERE account_id = ${id})
     DELETE FROM sms_codes WHERE account_id = ${id} AND purpose = 'gate'`);
-}
-
-async function closeConflictsWithin(transaction: Queries, accountId: string): Promise<void> {
-  await transaction.run(sql`
-    DELETE FROM conflicts USING identities AS given, identities AS other
-    WHERE given.id = identity_id AND given.account_id = ${accountId}
-      AND other.id = other_id AND other.account_id = ${accountId}`);
 }
 
 /** The account that this one became part of, if it did. */

@@ -1,25 +1,8 @@
 import type { Identifier } from '../identifiers.ts';
-import { spellingsOf, type Arrival } from './arrival.ts';
+import type { Arrival } from './arrival.ts';
+import { claimsOn, formerEppnsOfDoubles, isDispute, isListed, type Claim } from './claims.ts';
 import type { KnownIdentity, StoredIdentifier } from './known.ts';
-import { areTwoPeople, expecting, hasLapsed, holdersOf, isSame, recognise } from './recognise.ts';
-
-/** An identifier of this login that another identity holds, and what becomes of it. */
-export interface Claim {
-  holder: KnownIdentity;
-  kind: string;
-  value: string;
-  verdict:
-    /** The holder is in this person's account already. The identifier moves. */
-    | 'same-account'
-    /** The holder only kept a phone or a code for this person, and is absorbed. */
-    | 'placeholder'
-    /** The holder is someone else, who had this eppn before. It moves. */
-    | 'reassigned'
-    /** The holder has been away too long. The eppn moves, and a conflict is listed. */
-    | 'idle'
-    /** The holder may be this person. Nothing moves, and a conflict is listed. */
-    | 'two-accounts';
-}
+import { isSame, recognise } from './recognise.ts';
 
 /** What one login changes. */
 export interface Plan {
@@ -39,51 +22,20 @@ export function planFor(arrival: Arrival, known: KnownIdentity[]): Plan {
     identifier,
     claims: claimsOn(identifier, arrival, identity, others),
   }));
+  const claims = claimed.flatMap((one) => one.claims);
   const undisputed = claimed
-    .filter(({ claims }) => !claims.some(isDispute))
+    .filter((one) => !one.claims.some(isDispute))
     .map(({ identifier }) => identifier);
 
   return {
     identity,
     added: undisputed.flatMap((identifier) => additionOf(identifier, arrival.home.key, held)),
     retired: held.filter((stored) => isReplaced(stored, arrival.identifiers, undisputed)),
-    claims: claimed
-      .flatMap(({ claims }) => claims)
-      .filter((claim) => !(isDispute(claim) && identity?.conflictsWith.includes(claim.holder.id))),
+    claims: [
+      ...claims.filter((claim) => !isListed(claim, identity)),
+      ...formerEppnsOfDoubles(arrival, identity, claims, others),
+    ],
   };
-}
-
-const isDispute = ({ verdict }: Claim): boolean => verdict === 'two-accounts';
-
-function claimsOn(
-  identifier: Identifier,
-  { home, identifiers }: Arrival,
-  identity: KnownIdentity | undefined,
-  others: KnownIdentity[],
-): Claim[] {
-  const person = [...identifiers, ...(identity?.identifiers ?? [])];
-
-  function onHolder(holder: KnownIdentity): Claim['verdict'] {
-    if (holder.accountId === identity?.accountId) return 'same-account';
-    if (identifier.kind === 'eppn' && areTwoPeople(person, holder.identifiers)) return 'reassigned';
-    return hasLapsed(identifier, home, holder) ? 'idle' : 'two-accounts';
-  }
-  function onExpected(holder: KnownIdentity): Claim['verdict'] {
-    if (holder.accountId === identity?.accountId) return 'same-account';
-    return holder.placeholder ? 'placeholder' : 'two-accounts';
-  }
-
-  const { kind, value } = identifier;
-  return [
-    ...holdersOf(identifier, home, others).map((holder) => {
-      return { holder, kind, value, verdict: onHolder(holder) };
-    }),
-    ...spellingsOf([identifier]).flatMap((name) =>
-      expecting(name, home, others).map((holder) => {
-        return { holder, kind: 'expected', value: name, verdict: onExpected(holder) };
-      }),
-    ),
-  ];
 }
 
 /** Nothing if it is held as it came. One that has now come both ways loses its source. */

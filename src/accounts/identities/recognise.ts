@@ -10,7 +10,7 @@ export function recognise(arrival: Arrival, known: KnownIdentity[]): KnownIdenti
   for (const identifier of identifiers) {
     const better = identifiers.filter(({ kind }) => rankOf(kind) < rankOf(identifier.kind));
     const [holder] = holdersOf(identifier, home, known)
-      .filter((candidate) => !areTwoPeople(better, candidate.identifiers))
+      .filter((candidate) => !areTwoPeople(better, evidenceOn(candidate, identifier)))
       .filter((candidate) => !hasLapsed(identifier, home, candidate));
     if (holder) return holder;
   }
@@ -30,6 +30,15 @@ export function holdersOf(name: Name, home: HomeRules, known: KnownIdentity[]): 
 /** Those for whom the help desk or an import gave this name ahead of their first login. */
 export function expecting(value: string, home: HomeRules, known: KnownIdentity[]): KnownIdentity[] {
   return holdersOf({ kind: 'expected', value }, home, known);
+}
+
+/**
+ * What is known of the person who holds this identifier. A conflict splits that between two
+ * identities, and an eppn, which may be someone else's by now, must fit both.
+ */
+export function evidenceOn(holder: KnownIdentity, { kind }: Identifier): Name[] {
+  const sides = kind === 'eppn' ? [holder, ...holder.doubles] : [holder];
+  return sides.flatMap(({ identifiers }) => identifiers);
 }
 
 /** Whether home gave them different values of one lasting kind. An eppn differs after a rename. */

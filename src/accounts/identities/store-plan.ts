@@ -2,10 +2,12 @@ import { sql, type Queries } from '../../platform/database.ts';
 import { newId } from '../identifiers.ts';
 import { lockAccounts, record, type Operation } from '../operation.ts';
 import { spellingsOf, type Arrival } from './arrival.ts';
+import type { Claim } from './claims.ts';
 import { listConflict } from './conflicts.ts';
+import { dissolveIfEmpty } from './dissolve.ts';
 import { knownIdentities, type StoredIdentifier } from './known.ts';
 import { absorbAccount } from './merge.ts';
-import { planFor, type Claim, type Plan } from './plan.ts';
+import { planFor, type Plan } from './plan.ts';
 import { dayOf, noteVisit } from './visits.ts';
 
 export interface Recognised {
@@ -85,7 +87,7 @@ async function settle(operation: Operation, person: Recognised, claim: Claim): P
     await removeIdentifier(operation.transaction, holder.id, claim);
     await dissolveIfEmpty(operation.transaction, holder.id, person.identityId);
   }
-  if (verdict === 'reassigned' || verdict === 'idle')
+  if (verdict === 'reassigned' || verdict === 'replaced' || verdict === 'idle')
     await retire(operation, other, claim, verdict);
   if (verdict === 'two-accounts' || verdict === 'idle') {
     await listConflict(operation, {
@@ -114,18 +116,6 @@ async function retire(
 function removeIdentifier(queries: Queries, id: string, { kind, value }: Name): Promise<number> {
   return queries.run(sql`
     DELETE FROM identifiers WHERE identity_id = ${id} AND kind = ${kind} AND value = ${value}`);
-}
-
-/** Two identities of one account have turned out to be one. What came through either lives on. */
-async function dissolveIfEmpty(transaction: Queries, id: string, into: string): Promise<void> {
-  if (await transaction.run(sql`SELECT FROM identifiers WHERE identity_id = ${id}`)) return;
-  await transaction.run(sql`
-    WITH sessions AS (UPDATE sessions SET identity_id = ${into} WHERE identity_id = ${id}),
-         records AS (UPDATE oidc_records SET identity_id = ${into} WHERE identity_id = ${id})
-    UPDATE conflicts SET identity_id = ${into}
-    WHERE identity_id = ${id}
-      AND other_id NOT IN (SELECT other_id FROM conflicts WHERE identity_id = ${into})`);
-  await transaction.run(sql`DELETE FROM identities WHERE id = ${id}`);
 }
 
 async function takePhoneFromHome(
