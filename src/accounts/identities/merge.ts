@@ -51,6 +51,7 @@ export async function mergeAccounts(
   await lockAccounts(transaction, from, into);
   const effects = await mergeEffects(transaction, from, into, at);
   await moveFactors(transaction, sealer, from, into);
+  await mergeThrottles(transaction, from, into);
   await absorbAccount(operation, from, into);
   await closeConflictsWithin(transaction, into);
   return effects;
@@ -70,12 +71,21 @@ async function moveFactors(
     await transaction.run(sql`
       UPDATE factors SET account_id = ${into}, sealed_secret = ${resealed} WHERE id = ${id}`);
   }
-  // The worse record of wrong codes stays, so that a merge buys no guesses.
+}
+
+/** The wrong codes and locks of both count: a merge buys no guesses. */
+async function mergeThrottles(transaction: Queries, from: string, into: string): Promise<void> {
   await transaction.run(sql`
-    DELETE FROM throttles WHERE account_id IN (
-      SELECT account_id FROM throttles WHERE account_id IN (${from}, ${into})
-      ORDER BY locked DESC, failures_in_a_row DESC OFFSET 1)`);
-  await transaction.run(sql`UPDATE throttles SET account_id = ${into} WHERE account_id = ${from}`);
+    INSERT INTO throttles (account_id, failures_in_a_row, recent_failures, locked, locked_factors)
+    SELECT ${into}, failures_in_a_row, recent_failures, locked, locked_factors
+    FROM throttles WHERE account_id = ${from}
+    ON CONFLICT (account_id) DO UPDATE
+    SET failures_in_a_row = greatest(throttles.failures_in_a_row, excluded.failures_in_a_row),
+        recent_failures = (
+          SELECT coalesce(jsonb_agg(at ORDER BY at), '[]')
+          FROM jsonb_array_elements(throttles.recent_failures || excluded.recent_failures) AS at),
+        locked = throttles.locked OR excluded.locked,
+        locked_factors = throttles.locked_factors || excluded.locked_factors`);
 }
 
 /** The part of a merge that an account without factors needs. Its sessions and tokens end with it. */

@@ -71,7 +71,7 @@ test('unlink ends what came through that identity, and never removes the last', 
   await stile('user', 'merge', goes.identifier, '--idp', 'oidc', '--into', user);
   const [staying, going] = [await tokensOf(stays), await tokensOf(goes)];
 
-  assert.match(await refusal('user', 'unlink', user), /with --identity:(\n  \w{32}  .+){2}/);
+  assert.match(await refusal('user', 'unlink', user), /with --identity:(\n +\w{32} .+){2}/);
   const { identity, sessions } = await stile('user', 'unlink', user, '--idp', 'oidc');
   assert.deepEqual([identity.home, sessions], [goes.home.key, 1]);
   assert.deepEqual([...(await staying()), ...(await going())], [true, true, false, false]);
@@ -120,12 +120,26 @@ test('one that has an account is attached only if that is the account that was c
 
   const { recoveryCodes, losesPhone } = await mergeEffects(database, from, into, world.clock());
   assert.deepEqual([recoveryCodes, losesPhone], [10, true]);
-  await database.run(sql`
-    INSERT INTO throttles VALUES (${from}, 100, '[]', true)
-    ON CONFLICT (account_id) DO UPDATE SET locked = true`);
   await attach(second.person, into, from);
   assert.equal(await world.accountId(second.person), into);
-  assert.ok((await world.answer(await stepUp(second.person), second.app)).alert, 'still locked');
+});
+
+test('an app that was locked stays locked after a merge', async () => {
+  const [first, second] = [
+    await world.enrolled(world.homes.saml),
+    await world.enrolled(world.homes.oidc),
+  ];
+  const [into, from] = [await world.accountId(first.person), await world.accountId(second.person)];
+  await database.run(sql`DELETE FROM throttles`);
+  await database.run(sql`
+    INSERT INTO throttles SELECT ${into}, 1, '[2]'::jsonb, false, '[]'::jsonb
+    UNION SELECT account_id, 0, '[1]', false, jsonb_build_array(id) FROM factors WHERE account_id = ${from}`);
+  await attach(second.person, into, from);
+  assert.ok((await world.answer(await stepUp(second.person), second.app)).alert);
+  assert.equal(
+    (await world.answer(await stepUp(second.person), first.app)).received.authnClass,
+    MFA,
+  );
 });
 
 test('an expected account that is more than a placeholder is never absorbed', async () => {
