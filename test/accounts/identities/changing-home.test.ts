@@ -67,6 +67,22 @@ const couldBeOwner = (said, { saidOfOwner }) =>
   Object.entries(said).every(([name, value]) => (saidOfOwner[name] ?? value) === value) &&
   saidOfOwner.eppn === said.eppn;
 
+/** Newcomers whom the next rename could bring, and whom home's data tells from the owner. */
+function strangersNear({ eppn, ...lasting }, formerEppn) {
+  const withSameEppn = Object.keys(lasting).map((name) => ({ [name]: 'new@home.example', eppn }));
+  return [
+    ...(eppn ? withSameEppn : []),
+    ...(formerEppn && formerEppn !== eppn ? [{ eppn: formerEppn }] : []),
+  ];
+}
+
+async function assertShutTo(home, accountId, strangers) {
+  for (const said of strangers) {
+    const found = await accountOf(database, home.arrivalWith(said));
+    assert.notEqual(found, accountId, `${JSON.stringify(said)} would get another's account`);
+  }
+}
+
 test('people whom home tells apart share no account, and none is lost without a conflict', async () => {
   const seen = { returned: 0, toldApart: 0, mixedUp: 0, conflicts: 0 };
 
@@ -91,7 +107,9 @@ test('people whom home tells apart share no account, and none is lost without a 
       const formerHolder = ({ owner, saidOfOwner }) =>
         owner !== who && said.eppn && saidOfOwner.eppn === said.eppn;
       if ([...accounts.values()].some(formerHolder)) seen.toldApart++;
+      const formerEppn = account.saidOfOwner.eppn;
       Object.assign(account.saidOfOwner, said);
+      await assertShutTo(home, accountId, strangersNear(account.saidOfOwner, formerEppn));
       accounts.set(accountId, account);
       await assertNoneIsLost(home, accounts, accountId, said);
     }

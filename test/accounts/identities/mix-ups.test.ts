@@ -95,7 +95,8 @@ test('identifyBy changes nothing if it names what was in use', async (t) => {
 test('identifiers that point to two accounts move nothing, and are listed once', async () => {
   const first = await userOf({ eppn: 'cyril' });
   const second = await userOf({ id: 'c1' });
-  for (const _ of [1, 2]) assert.equal(await userOf({ id: 'c1', eppn: 'cyril' }), second);
+  for (let round = 0; round < 2; round++)
+    assert.equal(await userOf({ id: 'c1', eppn: 'cyril' }), second);
   assert.equal(await userOf({ eppn: 'cyril' }), first);
 
   const [{ user, otherUser, value, reason }, ...more] = await conflictsOf(first);
@@ -191,7 +192,7 @@ test('a phone that the help desk removed stays removed', async () => {
 test('an idle eppn finds nobody, and a conflict leads back to its account', async (t) => {
   await configure(t, { eppnIdleDays: 30 });
   const [user, withId] = [await userOf({ eppn: 'jan' }), await userOf({ id: 'j1', eppn: 'jana' })];
-  for (const _ of [1, 2]) {
+  for (let round = 0; round < 2; round++) {
     await leaveIdle(user, 29);
     assert.equal(await userOf({ eppn: 'jan' }), user);
   }
