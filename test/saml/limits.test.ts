@@ -17,6 +17,9 @@ const KB = 1024;
 const paddedTo = (bytes) => (xml) => xml + ' '.repeat(bytes - Buffer.byteLength(xml));
 const beforeStatus = (xml) => replacing('<samlp:Status>', (status) => xml + status);
 const nested = (depth) => '<a>'.repeat(depth) + '</a>'.repeat(depth);
+const inSignedInfo = (xml) => ({
+  afterSigning: replacing('<ds:SignatureMethod', (method) => xml + method),
+});
 const newBrowser = () => world.browser(world.person(world.homes.saml));
 
 function assertTooLarge(page, limit) {
@@ -100,4 +103,33 @@ test('an answer that would grow to gigabytes in canonical form is refused first'
     /200 characters in an XML namespace/,
     'too-large',
   );
+});
+
+test('what a lax parser would read as elements, after a nameless instruction, is refused', async () => {
+  const bomb = `<?><a xmlns:b="${'u'.repeat(200 * KB)}">${'<b:c/>'.repeat(30_000)}</a>?>`;
+  await assertAnswerRefused(world, inSignedInfo(bomb), /not well formed/);
+});
+
+test('XHTML scripts count as elements like any other', async () => {
+  const scripts = `<a xmlns="http://www.w3.org/1999/xhtml">${'<script></script >'.repeat(20_000)}</a>`;
+  await assertAnswerRefused(world, inSignedInfo(scripts), /look-ups/, 'too-large');
+});
+
+test('a SignedInfo has a limit of its own', async () => {
+  await assertAnswerRefused(world, inSignedInfo('<a/>'.repeat(300)), /300 XML nodes/);
+});
+
+test('a signature may not list prefixes without end', async () => {
+  const prefixes = Array.from({ length: 33 }, (_, n) => `p${n}`).join(' ');
+  const afterSigning = replacing(
+    /(<ds:CanonicalizationMethod Algorithm="([^"]+)")\/>/,
+    `$1><InclusiveNamespaces xmlns="$2" PrefixList="${prefixes}"/></ds:CanonicalizationMethod>`,
+  );
+  await assertAnswerRefused(world, { afterSigning }, /over 32 inclusive prefixes/);
+});
+
+test('not even home may sign what grows to megabytes in canonical form', async () => {
+  const growing = `<a xmlns:b="urn:${'u'.repeat(190)}">${'<b:c/>'.repeat(5500)}</a>`;
+  const beforeSigning = replacing('</saml:AttributeValue>', (end) => growing + end);
+  await assertAnswerRefused(world, { beforeSigning }, /over 1024 KB in canonical form/);
 });

@@ -1,12 +1,14 @@
 import { messageOf, Problem } from '../../platform/problem.ts';
 import { BadXml } from '../../platform/xml/bad-xml.ts';
 import { collected } from '../../platform/xml/canonical.ts';
-import { FILE_LIMITS } from '../../platform/xml/limits.ts';
-import { parseXml, withNodeOf } from '../../platform/xml/parse.ts';
+import { withNodeOf } from '../../platform/xml/parse.ts';
 import { isSha1, keysOf, type Signer } from './algorithms.ts';
 import { BadMessage, quoted } from './bad-message.ts';
 import { verifyAndRemoveSignature } from './enveloped-signature.ts';
-import { attribute, child, descendants, is, type Element } from './read.ts';
+import { attribute, child, descendants, is, parse, type Element } from './read.ts';
+
+/** Twice the largest message, since that form repeats a namespace wherever it is used. */
+const MAX_CANONICAL_KB = 1024;
 
 export function hasSignature(element: Element): boolean {
   return child(element, 'ds:Signature') !== undefined;
@@ -25,8 +27,10 @@ export function verified(element: Element, signer: Signer): Element {
       collected((sink) => verifyAndRemoveSignature(node, keysOf(signer), sink)),
     );
     checkUnsignedParts(element);
-    // The message was within its limits, but its canonical form may repeat namespaces.
-    return parseXml(signedBytes, FILE_LIMITS);
+    if (signedBytes.length > MAX_CANONICAL_KB * 1024) {
+      throw new BadMessage(`what was signed is over ${MAX_CANONICAL_KB} KB in canonical form`);
+    }
+    return parse(signedBytes);
   } catch (error) {
     // A limit gets no page of its own here, which would tell that a changed ciphertext had parsed.
     const isRefusal = error instanceof BadXml || error instanceof Problem;

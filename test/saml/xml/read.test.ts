@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { BadMessage } from '../../../src/saml/xml/bad-message.ts';
-import { parse, time } from '../../../src/saml/xml/read.ts';
+import { attribute, parse, textOf, time } from '../../../src/saml/xml/read.ts';
 
 test('markup that the parser would repair is refused', () => {
   for (const xml of [
@@ -52,6 +52,11 @@ test('each limit is named', () => {
   for (const [xml, limit] of [
     [`<a>${'<b/><!---->'.repeat(12_500)}</a>`, '25000 XML nodes'],
     [`<a${declarations}><b${declarations}/></a>`, '64 nested XML namespaces'],
+    [`<a${declarations.replaceAll('xmlns:', '')}/>`, '32 attributes on an XML element'],
+    [`<a${declarations}>${'<b/>'.repeat(1400)}</a>`, '1500000 XML namespace look-ups'],
+    [`<a xmlns:${'p'.repeat(21)}="urn:a"/>`, '20 characters in an XML prefix'],
+    [`<a>${'<b/>\ufeff'.repeat(21)}</a>`, '20 XML values that begin with U+FEFF'],
+    [`<__proto__:a xmlns:__proto__="${'u'.repeat(201)}"/>`, '200 characters in an XML namespace'],
   ]) {
     assert.throws(() => parse(xml), { kind: 'too-large', limit });
   }
@@ -68,4 +73,16 @@ test('a time is in UTC unless it has an offset', () => {
   }
   for (const value of ['2030', 'Jan 2 2030', '2030-13-02T03:04:05Z'])
     assert.throws(() => read(value), BadMessage);
+});
+
+test('text is read whole, past an instruction and with a U+FEFF at its start', () => {
+  const long = '\ufeffa value of some length';
+  const element = parse(`<a b="${long}">${long}<?c?><d/>\u00a0 </a>`);
+  assert.deepEqual([attribute(element, 'b'), textOf(element)], [long, `${long}\u00a0`]);
+  assert.equal(element.children.length, 1);
+});
+
+test('bytes are read as UTF-8, whatever they declare or look like', () => {
+  assert.equal(parse('<?xml version="1.0" encoding="ISO-8859-1"?><a>é</a>').textContent, 'é');
+  assert.throws(() => parse(Buffer.from('<?xml version="1.0"?><a/>', 'utf16le')), BadMessage);
 });
