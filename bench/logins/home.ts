@@ -14,7 +14,7 @@ import { tag, write } from '../../src/saml/xml/write.ts';
 export const HOME = 'https://home.example/idp';
 export const SCOPE = 'home.example';
 
-const key = await newCredentials('home', 'rsa');
+export const key = await newCredentials('home', 'rsa');
 
 export const homeMetadata = entityDescriptor(
   HOME,
