@@ -7,6 +7,7 @@ import { MFA, PPT } from '../../src/login/records/levels.ts';
 import {
   addingAttribute,
   ASSERTION,
+  declaring,
   fromBase64,
   inTurn,
   replacing,
@@ -33,12 +34,19 @@ const world = await startWorld({
     },
     elliptic: { protocol: 'saml', standIn: { keyType: 'ec' } },
   },
-  services: { oidc: null, sealed: { protocol: 'saml', standIn: { encrypted: true } } },
+  services: {
+    oidc: null,
+    sealed: { protocol: 'saml', standIn: { encrypted: true } },
+    older: {
+      protocol: 'saml',
+      standIn: { encrypted: true, editMetadata: declaring(`${XENC}aes128-cbc`) },
+    },
+  },
 });
 after(() => world.close());
 beforeEach(() => world.reset());
 const { saml: home, elliptic } = world.homes;
-const { saml: service, sealed } = world.services;
+const { saml: service, sealed, older } = world.services;
 const stile = await fetchStileMetadata(`${world.baseUrl}/saml/sp/metadata`);
 
 const keyFile = ({ credentials }) =>
@@ -78,11 +86,17 @@ test('xmlsec1 verifies a Response and its assertion, and sees any change', async
 });
 
 test('xmlsec1 verifies an encrypted Response, decrypts it, and verifies its assertion', async () => {
-  const xml = await responseTo(sealed);
-  verify(xml, 'Response');
-  const plain = xmlsec(xml, '--decrypt', '--privkey-pem', keyFile(sealed));
-  assert.ok(plain.includes(PPT));
-  verify(plain, 'Assertion');
+  for (const [recipient, cipher] of [
+    [sealed, 'aes256-gcm'],
+    [older, 'aes128-cbc'],
+  ]) {
+    const xml = await responseTo(recipient);
+    assert.ok(xml.includes(cipher));
+    verify(xml, 'Response');
+    const plain = xmlsec(xml, '--decrypt', '--privkey-pem', keyFile(recipient));
+    assert.ok(plain.includes(PPT));
+    verify(plain, 'Assertion');
+  }
 });
 
 test('xmlsec1 verifies a refusal and a posted request', async () => {
@@ -99,6 +113,8 @@ function signedByXmlsec({
   form = EXCLUSIVE,
   transforms = [`${DSIG}enveloped-signature`, form],
   prefixes = undefined,
+  uri = undefined,
+  comment = '',
 }) {
   const list = prefixes
     ? `<InclusiveNamespaces xmlns="${EXCLUSIVE}" PrefixList="${prefixes}"/>`
@@ -106,8 +122,8 @@ function signedByXmlsec({
   const step = (name, algorithm) =>
     `<${name} Algorithm="${algorithm}">${algorithm === EXCLUSIVE ? list : ''}</${name}>`;
   const template = (id) => `<Signature xmlns="${DSIG}">
-    <SignedInfo>${step('CanonicalizationMethod', form)}${step('SignatureMethod', method)}
-      <Reference URI="#${id}"><Transforms>${transforms.map((one) => step('Transform', one)).join('')}</Transforms>
+    <SignedInfo>${comment}${step('CanonicalizationMethod', form)}${step('SignatureMethod', method)}
+      <Reference URI="${uri ?? `#${id}`}"><Transforms>${transforms.map((one) => step('Transform', one)).join('')}</Transforms>
         ${step('DigestMethod', digest)}<DigestValue/></Reference>
     </SignedInfo><SignatureValue/></Signature>`;
   return inTurn(
@@ -136,6 +152,7 @@ const encryptedByXmlsec = (cipher, bits) => (xml) => {
 for (const [how, options] of Object.entries({
   'exclusive canonicalisation': {},
   'exclusive canonicalisation with comments': { form: `${EXCLUSIVE}WithComments` },
+  'a comment in SignedInfo that counts': { form: `${EXCLUSIVE}WithComments`, comment: '<!--a-->' },
   'inclusive canonicalisation': { form: INCLUSIVE },
   'the enveloped transform alone': { transforms: [`${DSIG}enveloped-signature`] },
   'a list of inclusive prefixes': { prefixes: '#default saml samlp xs' },
@@ -155,13 +172,29 @@ for (const [how, options] of Object.entries({
   });
 }
 
-test('Stile verifies what xmlsec1 signs with prefixes in upper and lower case', async () => {
-  const mixed = replacing('<saml:Subject', '$& xmlns:a="urn:a" xmlns:Z="urn:z" a:n="1" Z:n="2"');
-  for (const form of [EXCLUSIVE, INCLUSIVE]) {
-    const afterSigning = inTurn(mixed, signedByXmlsec({ form }));
-    const { page } = await logInWith(world, { sign: 'none', afterSigning });
-    assert.equal(page.received.authnClass, PPT);
-  }
+for (const [what, attributes] of Object.entries({
+  'prefixes in upper and lower case': 'xmlns:a="urn:a" xmlns:Z="urn:z" a:n="1" Z:n="2"',
+  'a namespace that begins with another': 'xmlns:a="urn:a" xmlns:b="urn:ab" a:z="1" b:a="2"',
+})) {
+  test(`Stile verifies what xmlsec1 signs with ${what}`, async () => {
+    for (const form of [EXCLUSIVE, INCLUSIVE]) {
+      const afterSigning = inTurn(
+        replacing('<saml:Subject', `$& ${attributes}`),
+        signedByXmlsec({ form }),
+      );
+      const { page } = await logInWith(world, { sign: 'none', afterSigning });
+      assert.equal(page.received.authnClass, PPT);
+    }
+  });
+}
+
+test('the empty URI may name a signed Response, but not the assertion within one', async () => {
+  const signing = (element) => ({
+    sign: 'none',
+    afterSigning: signedByXmlsec({ element, uri: '' }),
+  });
+  assert.equal((await logInWith(world, signing('Response'))).page.received.authnClass, PPT);
+  await assertAnswerRefused(world, signing('Assertion'), /not the Assertion that holds it/);
 });
 
 for (const [cipher, bits] of [
@@ -189,14 +222,21 @@ function wrappedByOpenssl(key, digest, mask) {
   return execFileSync('openssl', args, { input: key });
 }
 
-for (const [method, digest, mask] of [
+for (const [method, digest, mask, namespace = XENC] of [
   [`${XENC}rsa-oaep-mgf1p`, 'sha256', 'sha1'],
   [`${XENC11}rsa-oaep`, 'sha512', 'sha1'],
   [`${XENC11}rsa-oaep`, 'sha256', 'sha256'],
+  [`${XENC}rsa-oaep-mgf1p`, 'sha384', 'sha1', MORE],
+  [`${XENC11}rsa-oaep`, 'sha384', 'sha384'],
+  [`${XENC11}rsa-oaep`, 'sha384', 'sha256'],
 ]) {
   test(`Stile unwraps a key that OpenSSL wraps with ${digest}, masked by ${mask}`, async () => {
     const [key, iv] = [randomBytes(16), randomBytes(16)];
-    const cipher = createCipheriv('aes-128-cbc', key, iv);
+    const inCbc = (text, cipher = createCipheriv('aes-128-cbc', key, iv)) => [
+      iv,
+      cipher.update(text),
+      cipher.final(),
+    ];
     const data = (...parts) =>
       `<CipherData><CipherValue>${Buffer.concat(parts).toString('base64')}</CipherValue></CipherData>`;
     const mgf = mask === 'sha1' ? '' : `<MGF xmlns="${XENC11}" Algorithm="${XENC11}mgf1${mask}"/>`;
@@ -205,11 +245,17 @@ for (const [method, digest, mask] of [
       (assertion) => `<saml:EncryptedAssertion><EncryptedData xmlns="${XENC}">
         <EncryptionMethod Algorithm="${XENC}aes128-cbc"/>
         <KeyInfo xmlns="${DSIG}"><EncryptedKey xmlns="${XENC}"><EncryptionMethod Algorithm="${method}">
-          <DigestMethod xmlns="${DSIG}" Algorithm="${XENC}${digest}"/>${mgf}</EncryptionMethod>
+          <DigestMethod xmlns="${DSIG}" Algorithm="${namespace}${digest}"/>${mgf}</EncryptionMethod>
           ${data(wrappedByOpenssl(key, digest, mask))}</EncryptedKey></KeyInfo>
-        ${data(iv, cipher.update(assertion), cipher.final())}</EncryptedData></saml:EncryptedAssertion>`,
+        ${data(...inCbc(assertion))}</EncryptedData></saml:EncryptedAssertion>`,
     );
     assert.equal((await logInWith(world, { afterSigning })).page.received.authnClass, PPT);
+    const otherLabel = replacing('</EncryptionMethod>', '<OAEPparams>AAAA</OAEPparams>$&');
+    await assertAnswerRefused(
+      world,
+      { afterSigning: inTurn(afterSigning, otherLabel) },
+      /none of Stile's keys/,
+    );
   });
 }
 

@@ -43,5 +43,11 @@ export function withNameId(format: string, value: string, more = '') {
   );
 }
 
+/** In a service's metadata, beside its encryption key. */
+export function declaring(...algorithms: string[]) {
+  const methods = algorithms.map((uri) => `<md:EncryptionMethod Algorithm="${uri}"/>`);
+  return replacing(/use="encryption".*?<\/ds:KeyInfo>/s, `$&${methods.join('')}`);
+}
+
 export const toBase64 = (xml: string | Buffer) => Buffer.from(xml).toString('base64');
 export const fromBase64 = (base64: string) => Buffer.from(base64, 'base64').toString();

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { sign } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { signXml } from '../../../src/demo/parties/xml-signature.ts';
 import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { credentials } from '../../support/credentials.ts';
 import { startWorld } from '../../support/world.ts';
@@ -111,4 +112,23 @@ test('SHA-1 is accepted only from a service that may use it', async () => {
   const sha1 = { SigAlg: 'http://www.w3.org/2000/09/xmldsig#rsa-sha1', hash: 'sha1' };
   assertProblem(world, await send(await signedByHand(signing, sha1)), 'bad-request', /SHA-1/);
   assert.equal((await send(await signedByHand(legacy, sha1))).received.authnClass, PPT);
+});
+
+test('where no signature is needed, one with SHA-1 counts as none', async () => {
+  const sha1 = { SigAlg: 'http://www.w3.org/2000/09/xmldsig#rsa-sha1', hash: 'sha1' };
+  assert.equal((await send(await signedByHand(casual, sha1))).received.authnClass, PPT);
+
+  const editXml = (name) => (xml) =>
+    signXml(xml, name, { credentials: casual.credentials, hash: 'sha1' });
+  const posted = { binding: 'post', signed: false };
+  const browser = world.browser(world.person(world.homes.saml));
+  const { received } = await browser.send(
+    await casual.request({ ...posted, editXml: editXml('AuthnRequest') }),
+  );
+  assert.equal(received.authnClass, PPT);
+  const logout = await casual.logoutRequest(received, {
+    ...posted,
+    editXml: editXml('LogoutRequest'),
+  });
+  assert.equal((await browser.send(logout)).name, 'logout-confirm');
 });

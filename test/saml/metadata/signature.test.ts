@@ -109,3 +109,8 @@ test('the pinned file may hold several certificates, DER, or a bare public key',
   }
   assert.throws(() => readPin(fileWith('hello'), false), /no certificate can be read/);
 });
+
+test('a small aggregate that would be slow to canonicalise is refused first', () => {
+  const attributes = Array.from({ length: 10_000 }, (_, n) => ` a${n}=""`).join('');
+  assert.throws(() => read(GOOD.replace(SIGNATURE, `$&<a${attributes}/>`)), /64 attributes/);
+});

@@ -138,3 +138,11 @@ test('a key wrapped by the OAEP of XML Encryption 1.1, with its MGF element, is 
   const { page } = await logInWith(world, { encrypt: 'aes128-gcm', afterSigning });
   assert.equal(page.received.authnClass, PPT);
 });
+
+test('the cause for Triple DES says what to change', async () => {
+  await assertAnswerRefused(
+    world,
+    { encrypt: 'aes128-cbc', afterSigning: replacing('aes128-cbc', 'tripledes-cbc') },
+    /tripledes-cbc.*set the identity provider to encrypt with AES-GCM or AES-CBC/,
+  );
+});

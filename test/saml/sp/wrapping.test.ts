@@ -180,3 +180,44 @@ test("a comment does not cut a signed identifier down to another person's", asyn
   );
   assert.equal(page.problem, 'no-identifier');
 });
+
+const advised = (assertion, advice) =>
+  replacing('</saml:Conditions>', (end) => `${end}<saml:Advice>${advice}</saml:Advice>`)(assertion);
+
+wrapping(
+  'assertion',
+  'a forged assertion with the signed one in its Advice',
+  ({ original, forged }) => advised(forged, original),
+  /Assertion is not signed/,
+);
+wrapping(
+  'assertion',
+  'a forged assertion with the signature, and the signed one in its Advice',
+  ({ original, signature, twin }) => advised(afterIssuer(twin, signature), unsigned(original)),
+  /changed after signing/,
+);
+
+test('an assertion that home puts in Advice is passed over', async () => {
+  const beforeSigning = replacing(ASSERTION, (own) =>
+    advised(own, setting('Assertion', 'ID', '_advice')(raised(own))),
+  );
+  for (const more of [{ sign: 'assertion' }, { sign: 'response', encrypt: 'aes128-gcm' }]) {
+    const { page } = await logInWith(world, { ...more, beforeSigning });
+    assert.equal(page.received.authnClass, PPT);
+  }
+});
+
+for (const [what, afterSigning, cause] of [
+  [
+    'an ID that is used twice',
+    (xml) => setting('Status', 'ID', /ID="(.*?)"/.exec(ASSERTION.exec(xml)[0])[1])(xml),
+    /used twice/,
+  ],
+  ['a stray element in its signature', replacing('<ds:SignatureValue>', '<a/>$&'), /out of place/],
+  ['a relative namespace', setting('Status', 'xmlns:a', 'a'), /not an absolute URI/],
+  ['a signature value that is not base64', replacing('<ds:SignatureValue>', '$&!'), /not base64/],
+]) {
+  test(`a signed answer with ${what} is refused, as other verifiers refuse it`, async () => {
+    await assertAnswerRefused(world, { afterSigning }, cause);
+  });
+}

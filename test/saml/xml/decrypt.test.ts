@@ -1,0 +1,52 @@
+import assert from 'node:assert/strict';
+import { createCipheriv, publicEncrypt, randomBytes } from 'node:crypto';
+import { test } from 'node:test';
+import { nameIdOf } from '../../../src/saml/xml/encryption/decrypt.ts';
+import { NAMESPACES } from '../../../src/saml/xml/names.ts';
+import { parse, textOf } from '../../../src/saml/xml/read.ts';
+import { credentials } from '../../support/credentials.ts';
+
+const { saml, xenc } = NAMESPACES;
+const [stile, stranger] = [await credentials('saml home'), await credentials('a stranger')];
+const NAME_ID = '<saml:NameID>ada</saml:NameID>';
+
+/** With random padding, as Java writes it, and with a key for each recipient beside the data. */
+function encryptedId(text: string, recipients = [stile]) {
+  const [key, iv] = [randomBytes(16), randomBytes(16)];
+  const padding = 16 - (Buffer.byteLength(text) % 16);
+  const padded = Buffer.concat([Buffer.from(text), randomBytes(padding - 1), Buffer.of(padding)]);
+  const cipher = createCipheriv('aes-128-cbc', key, iv).setAutoPadding(false);
+  const part = (name, method, ...bytes) => `<${name} xmlns="${xenc}">
+    <EncryptionMethod Algorithm="${xenc}${method}"/>
+    <CipherData><CipherValue>${Buffer.concat(bytes).toString('base64')}</CipherValue></CipherData></${name}>`;
+  const data = part('EncryptedData', 'aes128-cbc', iv, cipher.update(padded), cipher.final());
+  const keys = recipients.map(({ certificate }) =>
+    part('EncryptedKey', 'rsa-oaep-mgf1p', publicEncrypt(certificate, key)),
+  );
+  return `<saml:EncryptedID>${data}${keys.join('')}</saml:EncryptedID>`;
+}
+
+const nameIn = (content: string, keys = [stile]) =>
+  textOf(nameIdOf(parse(`<saml:Subject xmlns:saml="${saml}">${content}</saml:Subject>`), keys));
+
+test('a NameID is read whether it is plain or encrypted', () => {
+  assert.equal(nameIn(NAME_ID), 'ada');
+  assert.equal(nameIn(encryptedId(NAME_ID)), 'ada');
+  assert.equal(nameIn(encryptedId(`<?xml version="1.0"?>\n${NAME_ID}`)), 'ada');
+});
+
+test("any of the wrapped keys may be for any of Stile's", () => {
+  assert.equal(nameIn(encryptedId(NAME_ID, [stranger, stile])), 'ada');
+  assert.equal(nameIn(encryptedId(NAME_ID), [stranger, stile]), 'ada');
+});
+
+for (const [what, content, cause] of [
+  ['for another', encryptedId(NAME_ID, [stranger]), /none of Stile's keys/],
+  ['with five keys', encryptedId(NAME_ID, Array(5).fill(stile)), /5 keys/],
+  ['beside a plain NameID', NAME_ID + encryptedId(NAME_ID), /both/],
+  ['of another element', encryptedId('<saml:Issuer>ada</saml:Issuer>'), /holds no NameID/],
+  ['with a DTD', encryptedId(`<!DOCTYPE a>${NAME_ID}`), /not well formed/],
+  ['that closes its context', encryptedId(`${NAME_ID}</context><context>`), /not well formed/],
+]) {
+  test(`an EncryptedID ${what} is refused`, () => assert.throws(() => nameIn(content), cause));
+}
