@@ -31,12 +31,14 @@ function assertHolds(now, then, path = '') {
   }
 }
 
-function whatLasts() {
+function whatLasts(from: 'database' | 'backup') {
   test('the help desk sees the account and its audit rows as it did', async () => {
     const ask = async (...args) =>
       JSON.parse(await stile(world, ...args, 'recovered@saml.example', '--idp=saml', '--json'));
     const [shown, audit] = await Promise.all([ask('user', 'show'), ask('audit')]);
-    const { identifiers, factors, sessions: _, ...facts } = kept.shown;
+    const { identifiers, factors, ...facts } = kept.shown;
+    // A backup holds no sessions.
+    if (from === 'backup') facts.sessions = 0;
     assertHolds(shown, { ...facts, identifiers: { ...identifiers }, factors: { ...factors } });
     assertHolds(audit, { ...kept.audit });
   });
@@ -120,7 +122,7 @@ describe(`the database of ${VERSION}`, () => {
     assert.equal(await classOn({ next: kept.unredeemed }, services.oidc), MFA);
   });
 
-  whatLasts();
+  whatLasts('database');
 
   test('someone who was expected enrols with an activation code', async () => {
     const gate = await stepUp('expected-oidc');
@@ -204,5 +206,5 @@ describe(`the database of ${VERSION}`, () => {
 
 describe(`a backup by ${VERSION}`, () => {
   opening('backup');
-  whatLasts();
+  whatLasts('backup');
 });
