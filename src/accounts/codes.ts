@@ -21,8 +21,9 @@ export function hashWrittenCode(owner: string, typed: string): string {
 }
 
 /** The code of an app or a text message, even if the whole message was pasted. Never two guesses. */
-export function sixDigitsIn(typed: string): string {
-  const [code = '', another] = lettersAndDigitsIn(typed).match(/(?<!\d)\d{6}(?!\d)/g) ?? [];
+export function codeIn(typed: string, digits = 6): string {
+  const runs = lettersAndDigitsIn(typed).match(/\d+/g) ?? [];
+  const [code = '', another] = runs.filter((run) => run.length === digits);
   return another ? '' : code;
 }
 

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { z } from 'zod';
 import { searchAudit, type AuditQuery, type AuditRow } from '../accounts/help-desk/audit-search.ts';
-import { cleanCell } from '../accounts/phone-list/cells.ts';
+import { cleanCell } from '../accounts/cells.ts';
 import type { Config } from '../config/schema.ts';
 import { DAY, HOUR, MINUTE } from '../platform/clock.ts';
 import type { Database } from '../platform/database.ts';
@@ -66,7 +66,7 @@ async function accountOf(
   user: string,
   idp?: string,
 ): Promise<string> {
-  if (idp === undefined) return accountIdIn(user, config.scope);
+  if (idp === undefined) return accountIdIn(database, user, config.scope);
   const home = await homeNamed(config, database, idp);
   const accountId = await accountNamed(database, home, user, config.scope);
   if (accountId === undefined) throw noAccount(user);

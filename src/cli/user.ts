@@ -9,7 +9,7 @@ import {
 } from '../accounts/help-desk/changes.ts';
 import { overviewOf } from '../accounts/help-desk/overview.ts';
 import type { Operation } from '../accounts/operation.ts';
-import { cleanCell, readPhone } from '../accounts/phone-list/cells.ts';
+import { cleanCell, readPhone } from '../accounts/cells.ts';
 import type { CountryCode } from '../accounts/phone-number.ts';
 import { conflicts, parseConflictNumber } from './help-desk/conflicts.ts';
 import { countryOption } from './help-desk/country-option.ts';

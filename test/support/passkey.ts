@@ -31,6 +31,7 @@ export function softwarePasskey({ userVerified = true, counts = true } = {}) {
 
   const passkey = {
     id,
+    publicKey: Buffer.from(coseKey(publicKey)),
     userVerified,
     counter: 0,
     create({ rp, challenge }, origin: string) {

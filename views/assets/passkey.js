@@ -26,7 +26,9 @@
     if (asking) return;
     asking = true;
     try {
-      const credential = await start({ optionsJSON: JSON.parse(form.dataset.passkeyOptions) });
+      // The button for the passkeys of another site has options of its own.
+      const options = event.submitter?.dataset.passkeyOptions ?? form.dataset.passkeyOptions;
+      const credential = await start({ optionsJSON: JSON.parse(options) });
       form.elements.credential.value = JSON.stringify(credential);
       form.submit();
     } catch (error) {

@@ -1,6 +1,7 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import { openConflicts, type Conflict } from '../identities/conflicts.ts';
 import { identitiesOf, type Identity } from '../identities/list.ts';
+import { importedIdentifiersOf, type ImportedIdentifiers } from '../imported-identifiers.ts';
 
 /** All that the help desk may see of an account: no secret, and no code. */
 export interface Overview extends Summary {
@@ -14,6 +15,7 @@ export interface Overview extends Summary {
 }
 
 interface Summary {
+  imported: ImportedIdentifiers;
   phone: string | null;
   /** Who last set or removed it, if that is known. */
   phoneSetBy: 'home' | 'user' | 'help-desk' | 'import' | null;
@@ -28,6 +30,7 @@ interface Summary {
 export async function overviewOf(queries: Queries, id: string, now: number): Promise<Overview> {
   const summary = await queries.first<Summary>(sql`
     SELECT phone, phone_set_by AS "phoneSetBy", created_at AS "createdAt",
+           ${importedIdentifiersOf(sql`accounts.id`)} AS imported,
            (SELECT count(*) FROM recovery_codes WHERE account_id = ${id}) AS "recoveryCodes",
            (SELECT expires_at FROM activation_codes
             WHERE account_id = ${id} AND expires_at > ${new Date(now)}) AS "activationCodeExpiresAt",

@@ -11,6 +11,7 @@ export interface MergeEffects {
   /** These are lost: their hashes are bound to the account. */
   recoveryCodes: number;
   sessions: number;
+  importedIdentifiers: number;
   /** Whether it has a number other than the one that the merged account will have. */
   losesPhone: boolean;
 }
@@ -33,6 +34,7 @@ export async function mergeEffects(
            (SELECT count(*) FROM recovery_codes WHERE account_id = ended.id) AS "recoveryCodes",
            (SELECT count(*) FROM sessions
             WHERE account_id = ended.id AND expires_at > ${new Date(now)}) AS sessions,
+           (SELECT count(*) FROM imported_identifiers WHERE account_id = ended.id) AS "importedIdentifiers",
            ended.phone IS NOT NULL AND ended.phone IS DISTINCT FROM kept.phone
              AND NOT (${TAKES_PHONE}) AS "losesPhone"
     FROM accounts AS ended, accounts AS kept WHERE ended.id = ${from} AND kept.id = ${into}`);

@@ -1,13 +1,14 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import { setPhones } from '../help-desk/changes.ts';
-import { accountsNamed, expectPeople, newcomer, reserveNames } from '../help-desk/find-accounts.ts';
+import { expectPeople, newcomer, reserveNames } from '../help-desk/find-accounts.ts';
 import type { HomeRules } from '../identities/arrival.ts';
 import { expectedName } from '../identifiers.ts';
-import { readPhone } from '../phone-list/cells.ts';
+import { readPhone } from '../cells.ts';
 import type { CountryCode } from '../phone-number.ts';
 import { quoted, unreadable, type Faults, type Place } from './faults.ts';
 import { readName, readTable } from './files/table.ts';
 import type { TextFile } from './files/text-file.ts';
+import { accountsOfUsers } from './named-accounts.ts';
 import { batchesOf, countOf, disagreeing, forbid, readInBatches, stage } from './staging.ts';
 import type { Import } from './staging.ts';
 
@@ -55,15 +56,12 @@ export async function planPhones(
     ) ON COMMIT DROP`);
 
   for await (const batch of readInBatches(rows, run.progress)) {
-    const names = batch.map(({ name }) => name);
-    const found = await accountsNamed(transaction, home, names);
-    const placed = batch.flatMap((row, index) => {
-      const [accountId, ...others] = found[index] ?? [];
-      const person = accountId ?? `new ${expectedName(row.name)}`;
-      if (others.length === 0) return { ...row, account_id: accountId, person };
-      faults.add(row, severalAccounts(row.name, others.length + 1));
-      return [];
-    });
+    const found = await accountsOfUsers(run, home, batch, ({ name }) => name);
+    const placed = [...found].map(([row, accountId]) => ({
+      ...row,
+      account_id: accountId,
+      person: accountId ?? `new ${expectedName(row.name)}`,
+    }));
     await stage(transaction, sql`phone_rows`, placed);
   }
 
@@ -76,10 +74,6 @@ export async function planPhones(
     },
   );
   faults.refuseIfAny();
-}
-
-export function severalAccounts(name: string, count: number): string {
-  return `the user${quoted(name)} stands for ${count} accounts; \`stile user show\` lists them`;
 }
 
 const EACH_PERSON = sql`SELECT DISTINCT ON (person) * FROM phone_rows ORDER BY person, position`;

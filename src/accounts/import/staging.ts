@@ -5,6 +5,9 @@ import type { Faults, Place } from './faults.ts';
 
 const BATCH = 5_000;
 
+/** In the form of `newId`. */
+export const NEW_ID = sql`md5(gen_random_uuid()::text)`;
+
 /**
  * An import copies its input to temporary tables, checks it there, and only then writes. So its
  * memory does not grow with the input, and no stored row is locked before the last stage.
@@ -12,6 +15,8 @@ const BATCH = 5_000;
 export interface Import extends Operation {
   faults: Faults;
   progress: Progress;
+  /** Names a stage that cannot be counted in rows. */
+  announce(activity: string): void;
 }
 
 /** The total is not known while the input is read. */
@@ -86,4 +91,26 @@ export function disagreeing(table: Sql, key: Sql, value: Sql): Sql {
 export async function countOf(transaction: Queries, query: Sql): Promise<number> {
   const row = await transaction.first<{ count: number }>(sql`SELECT count(*) FROM (${query}) AS t`);
   return row?.count ?? 0;
+}
+
+/** Two imports at once would each find that the other's people are new. */
+export async function awaitOtherImports(transaction: Queries): Promise<void> {
+  await transaction.run(sql`SELECT pg_advisory_xact_lock(hashtext('import'))`);
+}
+
+/** A temporary table with the result of a query, which the planner then knows the size of. */
+export async function keepAs(transaction: Queries, table: Sql, query: Sql): Promise<void> {
+  await transaction.run(sql`CREATE TEMPORARY TABLE ${table} ON COMMIT DROP AS ${query}`);
+  await transaction.run(sql`ANALYZE ${table}`);
+}
+
+/** One audit row for each `account_id` and `detail` that the query gives. */
+export async function auditEach(
+  { transaction, actor, at }: Operation,
+  event: string,
+  query: Sql,
+): Promise<void> {
+  await transaction.run(sql`
+    INSERT INTO audit (at, event, actor, account_id, detail)
+    SELECT ${new Date(at)}, ${event}, ${actor}, account_id, detail FROM (${query}) AS events`);
 }

@@ -22,6 +22,9 @@ export function merge(user: string, options: { into: string }, command: Command)
         "The first account's recovery codes are void. The user can make new ones at /account.",
       );
     }
+    if (effects.importedIdentifiers > 0) {
+      lines.push("The first account's imported identifiers were not kept.");
+    }
     if (losesPhone) lines.push("The first account's phone was not kept.");
     return { lines, json: { user: `${into}@${scope}`, merged: `${from}@${scope}`, ...effects } };
   });

@@ -1,7 +1,8 @@
 import { accountsNamed } from '../../accounts/help-desk/find-accounts.ts';
 import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import { mergedInto } from '../../accounts/identities/merge.ts';
-import { cleanCell, readUser } from '../../accounts/phone-list/cells.ts';
+import { accountImportedAs } from '../../accounts/imported-identifiers.ts';
+import { cleanCell, readUser } from '../../accounts/cells.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 
 export const USER_MEANING = "Stile's identifier or, with --idp, one from the home organisation";
@@ -19,11 +20,12 @@ export function ownAccountId(user: string, scope: string): string | undefined {
   return userScope === scope ? accountId : undefined;
 }
 
-export function accountIdIn(user: string, scope: string): string {
-  const accountId = ownAccountId(user, scope);
+/** The account that services know by this identifier, imported or Stile's own. */
+export async function accountIdIn(queries: Queries, user: string, scope: string): Promise<string> {
+  const accountId = (await accountImportedAs(queries, user, scope)) ?? ownAccountId(user, scope);
   if (accountId !== undefined) return accountId;
   throw new Error(
-    `${JSON.stringify(user)} is not one of Stile's identifiers (32 hex digits, then @${scope}). ` +
+    `${JSON.stringify(user)} is not one of Stile's identifiers (32 hex digits, then @${scope}), nor an imported one. ` +
       'For an identifier from a home organisation, add --idp NAME.',
   );
 }
@@ -54,7 +56,7 @@ export async function existingAccount(
 ): Promise<string> {
   const accountId = home
     ? ((await accountNamed(queries, home, user, scope)) ?? ownAccountId(user, scope))
-    : accountIdIn(user, scope);
+    : await accountIdIn(queries, user, scope);
   if (accountId === undefined) throw noAccount(user);
   if (await queries.run(sql`SELECT FROM accounts WHERE id = ${accountId}`)) return accountId;
   throw await accountGone(queries, accountId, user, scope);

@@ -17,10 +17,16 @@ export function overviewReport(
 ): Report {
   const { factors, activationCodeExpiresAt, wrongCodesInARow, locked } = overview;
   const { identities, conflicts } = overview;
+  const { imported, ...rest } = overview;
   const hasLoggedIn = identities.some(({ lastSeenOn }) => lastSeenOn !== null);
   const activationCodeEnd =
     activationCodeExpiresAt === null ? null : timeText(activationCodeExpiresAt);
   const fields: Fields = {
+    ...(imported && {
+      'Imported as': Object.entries(imported).map(([service, value = '']) =>
+        service ? `${value} (at ${service})` : value,
+      ),
+    }),
     Created: [`${timeText(overview.createdAt)}${hasLoggedIn ? '' : ', has not logged in yet'}`],
     Phone: [overview.phone ?? 'none'],
     Factors: factors.map(
@@ -41,7 +47,8 @@ export function overviewReport(
   return {
     lines: [{ User: [identifier] }, ...identities.map(identityFields), fields].flatMap(linesOf),
     json: {
-      ...overview,
+      ...rest,
+      ...(imported && { imported }),
       identities: identities.map(identityJson),
       conflicts: conflicts.map((conflict) => conflictJson(conflict, scope)),
       hasLoggedIn,

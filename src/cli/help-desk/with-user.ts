@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { expectPeople, newcomer, reserveNames } from '../../accounts/help-desk/find-accounts.ts';
 import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import { lockAccounts, type Operation } from '../../accounts/operation.ts';
+import type { Sealer } from '../../platform/keys/sealer.ts';
 import { accountGone, accountIdIn, accountNamed, noAccount, userNameIn } from './user-argument.ts';
 import type { Report } from './user-report.ts';
 import { withOperation } from './with-operation.ts';
@@ -11,6 +12,7 @@ export interface User {
   /** Stile's identifier. */
   identifier: string;
   scope: string;
+  sealer: Sealer;
 }
 
 /** Works on the locked account that the command names. With `expect`, a name that has none gets one. */
@@ -37,14 +39,16 @@ export function withUser(
     return person.accountId;
   }
 
-  return withOperation(command, async (operation, { home, scope }) => {
+  return withOperation(command, async (operation, { home, scope, sealer }) => {
     const { transaction } = operation;
-    const accountId = home ? await accountAt(home, operation, scope) : accountIdIn(name, scope);
+    const accountId = home
+      ? await accountAt(home, operation, scope)
+      : await accountIdIn(transaction, name, scope);
     if (!(await lockAccounts(transaction, accountId))) {
       throw await accountGone(transaction, accountId, name, scope);
     }
     const identifier = `${accountId}@${scope}`;
-    const { lines, json } = await work(operation, { accountId, identifier, scope });
+    const { lines, json } = await work(operation, { accountId, identifier, scope, sealer });
     const note = `Nobody has logged in as ${name} yet, so check the spelling. The account waits for that login.`;
     return { lines: isNew ? [...lines, note] : lines, json: { user: identifier, ...json } };
   });

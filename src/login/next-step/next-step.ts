@@ -87,6 +87,13 @@ function levelStep(
   if (progress.recoveryCodesUnread) {
     return { kind: 'show-recovery-codes', reason: 'a first factor was enrolled' };
   }
+  if (factorOptions.awaitsRecoveryCodes && hasJustProvedAFactor(situation, session)) {
+    return {
+      kind: 'show-recovery-codes',
+      issue: true,
+      reason: 'an imported factor came with none',
+    };
+  }
 
   const assurance = assuranceOf(session, now, notBefore(situation));
   const answer = trueAnswer(assurance, demand);
@@ -106,4 +113,12 @@ function levelStep(
   if (!trustsHome || hasBeenHome(situation)) return { ...step, trustsHome };
   const reason = 'only MFA at home can help, and the user may have turned it on';
   return goHomeStep(situation, home, { target, forced: false, reason });
+}
+
+/** One of the account's own, in this very login. Home's MFA or a recovery code earns no codes. */
+function hasJustProvedAFactor({ progress, arrivedAt }: Situation, { proofs }: Session): boolean {
+  return (
+    progress.sessionId !== undefined &&
+    proofs.some(({ factorId, at }) => factorId !== undefined && at >= arrivedAt)
+  );
 }

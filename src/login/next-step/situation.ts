@@ -11,6 +11,8 @@ export interface FactorOptions {
   hasActivationCode: boolean;
   /** The phone or activation code that opened this login's gate is the account's no more. */
   gateWithdrawn?: boolean;
+  /** It has an imported factor, which came without recovery codes, and has none. */
+  awaitsRecoveryCodes?: boolean;
 }
 
 export const NO_FACTOR_OPTIONS: FactorOptions = { canBeTexted: false, hasActivationCode: false };

@@ -16,7 +16,8 @@ type Action =
   | { kind: 'impossible'; fallsBack: boolean; trustsHome?: boolean }
   /** Only a first factor comes through a gate, and a further one on a proof. */
   | { kind: 'enrol'; level: Level; gate?: Gate; heldProof?: HeldProof; optional: boolean }
-  | { kind: 'show-recovery-codes' }
+  /** With `issue` they are yet to be made. */
+  | { kind: 'show-recovery-codes'; issue?: boolean }
   | (Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'> & {
       reliedOn: Pick<Basis, 'level' | 'proofs'>;
     })

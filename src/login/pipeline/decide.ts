@@ -28,8 +28,7 @@ export async function decide(
     session,
     loggedOut,
     rightPerson:
-      subject === undefined ||
-      (session !== undefined && subjects.names(subject, session.accountId, service)),
+      subject === undefined || (session !== undefined && subjects.names(subject, session, service)),
     factorOptions: factorsMatter
       ? await factorOptionsOf(database, session.accountId, canText, now, login.progress.gate)
       : NO_FACTOR_OPTIONS,

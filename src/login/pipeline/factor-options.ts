@@ -11,6 +11,7 @@ interface Row {
   phone: string | null;
   levels: Level[];
   codeHash: string | null;
+  awaitsRecoveryCodes: boolean;
 }
 
 export async function factorOptionsOf(
@@ -24,13 +25,17 @@ export async function factorOptionsOf(
     SELECT phone,
            array(SELECT level FROM factors WHERE account_id = accounts.id) AS levels,
            (SELECT code_hash FROM activation_codes
-            WHERE account_id = accounts.id AND expires_at > ${new Date(now)}) AS "codeHash"
+            WHERE account_id = accounts.id AND expires_at > ${new Date(now)}) AS "codeHash",
+           EXISTS (SELECT FROM factors JOIN imported_tokens USING (id) WHERE account_id = accounts.id)
+             AND NOT EXISTS (SELECT FROM recovery_codes WHERE account_id = accounts.id)
+             AS "awaitsRecoveryCodes"
     FROM accounts WHERE id = ${accountId}`);
   if (!row) return NO_FACTOR_OPTIONS;
   return {
     factorLevel: row.levels.length > 0 ? highest(row.levels) : undefined,
     canBeTexted: row.phone !== null && canText(row.phone),
     hasActivationCode: row.codeHash !== null,
+    ...(row.awaitsRecoveryCodes && { awaitsRecoveryCodes: true }),
     ...(gate && { gateWithdrawn: isWithdrawn(gate, row, now) }),
   };
 }

@@ -52,7 +52,8 @@ function outcomeOf(
   return {
     kind: 'answer',
     accountId,
-    subject: subjects.of(accountId, service),
+    imported: session.imported,
+    ...subjects.of(session, service),
     authnClass: step.authnClass,
     authTime: step.authTime,
     timeKnown: homeLogin.timeKnown,

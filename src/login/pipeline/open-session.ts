@@ -26,7 +26,7 @@ export async function openSession(
 
   const former = await sessions.current(res);
   if (former?.accountId === accountId) {
-    const renewed = sessionAfter(former, homeRequest, person, clock());
+    const renewed = { ...former, ...sessionAfter(former, homeRequest, person, clock()) };
     const newToken =
       homeRequest.forced ||
       !meets(former.homeLogin.level, homeLogin.level) ||
@@ -35,7 +35,5 @@ export async function openSession(
   } else if (former) {
     await logout.end(former.id);
   }
-  const session = sessionAfter(undefined, homeRequest, person, clock());
-  await sessions.start(res, session);
-  return session;
+  return sessions.start(res, sessionAfter(undefined, homeRequest, person, clock()));
 }

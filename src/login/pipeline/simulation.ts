@@ -47,7 +47,7 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
   });
   const proving = (level: Level): Partial<Situation> => {
     const [kind, method] = level === 'mfa' ? ['app or passkey', 'otp'] : ['passkey', 'pop'];
-    const proof = { kind, method, level, at: now };
+    const proof = { kind, factorId: 'simulated', method, level, at: now };
     return { session: session && { ...session, proofs: [...session.proofs, proof] } };
   };
 
@@ -64,7 +64,7 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
       });
     }
     case 'challenge':
-      return withNews({}, proving(step.level));
+      return withNews({ sessionId: session?.id }, proving(step.level));
     case 'unlock':
       return withNews({ gate: { openedAt: now, by: step.bySms ? 'sms' : 'activation-code' } });
     case 'enrol':
@@ -73,7 +73,10 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
         { ...proving(step.level), factorOptions: { ...factorOptions, factorLevel: step.level } },
       );
     case 'show-recovery-codes':
-      return withNews({ recoveryCodesUnread: false });
+      return withNews(
+        { recoveryCodesUnread: false },
+        { factorOptions: { ...factorOptions, awaitsRecoveryCodes: false } },
+      );
     case 'impossible':
       return withNews({ gaveUp: true });
     case 'choose-home':

@@ -3,6 +3,7 @@ import type { Attributes } from './attributes.ts';
 import type { ProxyRestriction, Signals } from './home-login.ts';
 import type { Level } from './levels.ts';
 import type { LoginRequest, Service } from './login-request.ts';
+import type { Person } from './session.ts';
 import type { Proof } from './session.ts';
 
 export type Refusal =
@@ -34,10 +35,13 @@ export interface Basis {
   level: Level;
 }
 
-export interface Answer {
+export interface Answer extends Person {
   kind: 'answer';
-  accountId: string;
-  /** `id@scope`, or the service's pairwise identifier. */
+  /** `id@scope` or the imported `id`, or else the service's pairwise identifier. */
+  personId: string;
+  /** The same, with a scope if it was imported without one. */
+  scopedId: string;
+  /** The `personId`, unless a subject was imported for this service. */
   subject: string;
   authnClass: string;
   /** The time of the earliest factor relied on. */

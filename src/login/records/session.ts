@@ -1,3 +1,4 @@
+import type { ImportedIdentifiers } from '../../accounts/imported-identifiers.ts';
 import type { JudgedHomeLogin } from './home-login.ts';
 import type { Level } from './levels.ts';
 
@@ -19,10 +20,15 @@ export function outlastsRenewal(proof: Proof, codesRenewedAt: number | null): bo
   return proof.factorId !== undefined || (proof.keptAt ?? proof.at) >= (codesRenewedAt ?? 0);
 }
 
-/** One person in one browser, for services of both protocols. */
-export interface Session {
-  id: string;
+/** All that the identifiers for services are made from. */
+export interface Person {
   accountId: string;
+  imported?: ImportedIdentifiers;
+}
+
+/** One person in one browser, for services of both protocols. */
+export interface Session extends Person {
+  id: string;
   /** The one of the latest home login. Removing it ends the session. */
   identityId: string;
   /** The latest. */

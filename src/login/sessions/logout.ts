@@ -1,10 +1,12 @@
 import type { Response } from 'express';
+import { importedIdentifiersOf } from '../../accounts/imported-identifiers.ts';
 import { audit } from '../../accounts/audit.ts';
 import { DAY } from '../../platform/clock.ts';
 import { sql, type Sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Service } from '../records/login-request.ts';
 import type { Participant } from '../records/outcome.ts';
+import type { Person } from '../records/session.ts';
 import type { Sessions } from './session-store.ts';
 import type { Sides } from '../records/sides.ts';
 
@@ -13,8 +15,7 @@ const REMEMBERED_FOR = 30 * DAY;
 
 type ServiceName = Pick<Service, 'protocol' | 'id'>;
 
-interface SessionName {
-  accountId: string;
+interface SessionName extends Person {
   sessionId: string;
 }
 
@@ -76,11 +77,13 @@ export function createLogout(
   return {
     async current(res) {
       const session = await sessions.current(res);
-      return session && { accountId: session.accountId, sessionId: session.id };
+      if (!session) return undefined;
+      return { accountId: session.accountId, imported: session.imported, sessionId: session.id };
     },
     byIndex: (sessionIndex, { protocol, id }) =>
       database.first<SessionName>(sql`
-        SELECT account_id AS "accountId", session_id AS "sessionId"
+        SELECT account_id AS "accountId", session_id AS "sessionId",
+               ${importedIdentifiersOf(sql`sessions.account_id`)} AS imported
         FROM participants JOIN sessions ON sessions.id = session_id
         WHERE session_index = ${sessionIndex} AND protocol = ${protocol} AND service_id = ${id}`),
     async end(sessionId, alreadyKnows) {

@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import { importedIdentifiersOf } from '../../accounts/imported-identifiers.ts';
 import { SESSION_IDLE_TIME } from '../../accounts/lifetimes.ts';
 import { MINUTE } from '../../platform/clock.ts';
 import { tokenCookie } from '../../platform/cookie.ts';
@@ -10,6 +11,8 @@ import { outlastsRenewal, type Proof, type Session } from '../records/session.ts
 
 /** In the cookie of a browser that logged out when it had no session left. */
 const LOGGED_OUT = '0'.repeat(randomToken().length);
+
+const IMPORTED = importedIdentifiersOf(sql`sessions.account_id`);
 
 interface Row extends Session {
   expiresAt: number;
@@ -23,7 +26,8 @@ interface Row extends Session {
 export interface Sessions {
   /** As it stands under today's policy. */
   current(res: Response): Promise<Session | undefined>;
-  start(res: Response, session: Session): Promise<void>;
+  /** Resolves to the session with its account's imported identifiers. */
+  start(res: Response, session: Session): Promise<Session>;
   /** Stores a later home login. Resolves to false if the browser no longer holds the session. */
   renew(res: Response, session: Session, options: { newToken: boolean }): Promise<boolean>;
   /** Changes the token. Resolves to false if the factor, the codes or the session have gone. */
@@ -47,6 +51,7 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
                home_login AS "homeLogin",
                home_asked_for AS "homeAskedFor", ends_at AS "endsAt", expires_at AS "expiresAt",
                array(SELECT proof FROM proofs WHERE session_id = sessions.id) AS proofs,
+               ${IMPORTED} AS imported,
                (SELECT codes_renewed_at FROM accounts WHERE id = account_id) AS "codesRenewedAt"
         FROM sessions WHERE token_hash = ${shownHash(res)} AND expires_at > ${new Date(clock())}`);
       if (!row) return undefined;
@@ -62,14 +67,15 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
 
     async start(res, session) {
       const token = randomToken();
-      await database.run(sql`
+      const stored = await database.first<Pick<Session, 'imported'>>(sql`
         INSERT INTO sessions (id, token_hash, account_id, identity_id, home_login, home_asked_for,
                               ends_at, expires_at)
         VALUES (${session.id}, ${hashToken(token)}, ${session.accountId}, ${session.identityId},
                 ${JSON.stringify(session.homeLogin)}, ${session.homeAskedFor},
                 ${new Date(session.endsAt)}, ${new Date(expiryOf(session))})
-        RETURNING ${UNFLUSHED}`);
+        RETURNING ${IMPORTED} AS imported, ${UNFLUSHED}`);
       cookie.write(res, token);
+      return { ...session, imported: stored?.imported };
     },
 
     async renew(res, session, { newToken }) {

@@ -39,7 +39,7 @@ export function assuranceOf({ authnClass, methods, authTime, timeKnown }: Answer
 export function claimsOf(answer: Answer, scopes: string[], named: string[]): Claims {
   const byScope = Object.entries(CLAIMS_BY_SCOPE).filter(([scope]) => scopes.includes(scope));
   const asked = [...byScope.flatMap(([, claims]) => claims), ...named];
-  const claims: Claims = { voperson_id: answer.subject };
+  const claims: Claims = { voperson_id: answer.personId };
   for (const attribute of ATTRIBUTE_NAMES) {
     const { claim, single } = CLAIM_OF[attribute];
     const values = answer.attributes[attribute];

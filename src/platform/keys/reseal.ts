@@ -11,6 +11,7 @@ const PLACES = [
     column: raw('sealed_secret'),
     context: raw(`kind || ' ' || account_id`),
   },
+  { table: raw('imported_tokens'), column: raw('sealed_secret'), context: raw(`'stock ' || id`) },
   { table: raw('keys'), column: raw('sealed'), context: raw(`'key ' || id`) },
   { table: raw('root_key'), column: raw('sealed'), context: raw(`'root key'`) },
 ];

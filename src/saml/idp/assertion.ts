@@ -85,16 +85,14 @@ function authnStatement({ authTime, authnClass, homeId, session }: Answer): Tag 
   );
 }
 
-function attributeStatement({ subject, attributes }: Answer, { pairwise }: Service): Tag {
-  const identifiers: KnownAttribute[] = [
-    pairwise ? 'pairwise-id' : 'subject-id',
-    'voPersonID',
-    'eduPersonPrincipalName',
-  ];
+function attributeStatement(answer: Answer, { pairwise }: Service): Tag {
+  const { personId, scopedId, attributes } = answer;
   return tag(
     'saml:AttributeStatement',
     {},
-    ...identifiers.map((name) => attributeTag(name, [subject])),
+    attributeTag(pairwise ? 'pairwise-id' : 'subject-id', [scopedId]),
+    attributeTag('voPersonID', [personId]),
+    attributeTag('eduPersonPrincipalName', [scopedId]),
     ...ATTRIBUTE_NAMES.map((name) => attributeTag(name, attributes[name])),
   );
 }

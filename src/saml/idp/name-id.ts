@@ -26,7 +26,7 @@ export function nameIdValue(
   subjects: Subjects,
 ): string {
   if (format === NAME_ID.transient) return subjects.transient(answer.accountId, service);
-  if (format === NAME_ID.persistent) return subjects.pairwise(answer.accountId, service);
+  if (format === NAME_ID.persistent) return subjects.pairwise(answer, service);
   // `id@scope` has the form of an address. The real one is home's word, and identifies nobody.
-  return answer.subject;
+  return answer.subject === answer.personId ? answer.scopedId : answer.subject;
 }

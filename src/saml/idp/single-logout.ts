@@ -52,7 +52,7 @@ export function singleLogoutRoutes(
     // Anyone can write an unsigned request, so it ends only this browser's session, and asks first.
     const needsUser = !request.signed && sessions.length > 0;
 
-    if (!sessions.every(({ accountId }) => subjects.names(request.nameId, accountId, service))) {
+    if (!sessions.every((session) => subjects.names(request.nameId, session, service))) {
       respond(res, request, { code: 'Requester', detail: 'UnknownPrincipal' });
     } else if (needsUser && !(await belongToBrowser(res, sessions))) {
       respond(res, request, { code: 'Requester', detail: 'RequestDenied' });

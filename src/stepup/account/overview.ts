@@ -25,7 +25,8 @@ export async function showOverview(parts: AccountParts, visit: Visit): Promise<v
     done: DONE.find((event) => event === field(visit.req.query, 'done')),
     person: homeLogin.attributes.displayName?.[0] ?? homeLogin.attributes.mail?.[0],
     home: homes.all().find(homeLogin.home)?.displayName ?? { en: homeLogin.homeId },
-    identifier: subjects.of(accountId, { protocol: 'account', id: 'account', pairwise: false }),
+    identifier: subjects.of(visit.session, { protocol: 'account', id: 'account', pairwise: false })
+      .subject,
     factors: factors.sort((one, other) => one.createdAt - other.createdAt),
     codesLeft: await recoveryCodesLeft(database, accountId),
     usesSms: texts.enabled,

@@ -1,3 +1,4 @@
+import type { TotpSettings } from '../../accounts/totp-settings.ts';
 import type { Level } from '../../login/records/levels.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 
@@ -8,6 +9,8 @@ export interface Credential {
   transports: string[];
   /** What the authenticator files it under. Version 0.1 used the account ID, and stored none. */
   userHandle?: string;
+  /** The site that an imported one was made for. Stile's own are for the host of `baseUrl`. */
+  rpId?: string;
 }
 
 /** What a kind of factor needs to check it later. */
@@ -24,6 +27,8 @@ export interface Factor extends FactorKey {
   id: string;
   kind: string;
   name: string;
+  /** Only an imported token has settings of its own. */
+  totp?: TotpSettings | null;
   createdAt: number;
   lastUsedAt: number;
 }
@@ -31,7 +36,7 @@ export interface Factor extends FactorKey {
 /** The last used first. */
 export function factorsOf(queries: Queries, accountId: string): Promise<Factor[]> {
   return queries.all<Factor>(sql`
-    SELECT id, kind, name, level, sealed_secret AS "sealedSecret", credential, counter,
+    SELECT id, kind, name, level, sealed_secret AS "sealedSecret", credential, totp, counter,
            created_at AS "createdAt", last_used_at AS "lastUsedAt"
     FROM factors WHERE account_id = ${accountId} ORDER BY last_used_at DESC, id`);
 }

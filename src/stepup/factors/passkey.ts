@@ -7,6 +7,7 @@ import type { Fault } from '../fault.ts';
 import type { Ceremony, FactorKind, FactorUse } from './factor-kind.ts';
 import type { FactorKey } from './factor-store.ts';
 import { readAuthentication, readRegistration } from './passkey-answers.ts';
+import { credentialsFor, rpIdsOf } from './passkey-sites.ts';
 
 /** EdDSA, ES256 and RS256. */
 const ALGORITHMS = [-8, -7, -257];
@@ -30,10 +31,6 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
 
   const verification = ({ level }: Ceremony): 'required' | 'preferred' =>
     level === 'phishing-resistant' ? 'required' : 'preferred';
-  const credentialsOf = ({ factors }: Ceremony): { id: string; transports: string[] }[] =>
-    factors.flatMap(({ credential }) =>
-      credential ? { id: credential.id, transports: credential.transports } : [],
-    );
   const expected = (nonce: Uint8Array): Expected => ({
     expectedChallenge: Buffer.from(nonce).toString('base64url'),
     expectedOrigin: origin,
@@ -76,7 +73,7 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
         userDisplayName: ceremony.userName,
         challenge: await ceremony.nonce(),
         timeout: PASSKEY_PROMPT_LIFETIME,
-        excludeCredentials: credentialsOf(ceremony),
+        excludeCredentials: credentialsFor(rpID, ceremony.factors, rpID),
         authenticatorSelection: {
           residentKey: 'preferred',
           userVerification: verification(ceremony),
@@ -85,17 +82,22 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
       }),
     }),
     verifyEnrolment: (ceremony, answer) => judged(ceremony, verifyRegistration, answer),
-    beginChallenge: async (ceremony) => ({
-      options: await (
-        await webAuthn()
-      ).generateAuthenticationOptions({
-        rpID,
-        challenge: await ceremony.nonce(),
-        timeout: PASSKEY_PROMPT_LIFETIME,
-        allowCredentials: credentialsOf(ceremony),
-        userVerification: verification(ceremony),
-      }),
-    }),
+    async beginChallenge(ceremony) {
+      const { generateAuthenticationOptions } = await webAuthn();
+      const challenge = await ceremony.nonce();
+      const [options, ...otherSites] = await Promise.all(
+        rpIdsOf(ceremony.factors, rpID).map((site) =>
+          generateAuthenticationOptions({
+            rpID: site,
+            challenge,
+            timeout: PASSKEY_PROMPT_LIFETIME,
+            allowCredentials: credentialsFor(site, ceremony.factors, rpID),
+            userVerification: verification(ceremony),
+          }),
+        ),
+      );
+      return { options, otherSites };
+    },
     verifyChallenge: (ceremony, answer) => judged(ceremony, verifyAuthentication, answer),
   };
 }
@@ -150,6 +152,7 @@ async function verifyAuthentication(
   const publicKey = new Uint8Array(Buffer.from(factor.credential.publicKey, 'base64url'));
   const { verified, authenticationInfo } = await verifyAuthenticationResponse({
     ...expected,
+    expectedRPID: factor.credential.rpId ?? expected.expectedRPID,
     response,
     credential: { id: response.id, publicKey, counter: factor.counter },
   });

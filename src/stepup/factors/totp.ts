@@ -1,15 +1,12 @@
-import { generateURI, ScureBase32Plugin, verify } from 'otplib';
+import { generateURI, ScureBase32Plugin } from 'otplib';
 import { renderSVG } from 'uqr';
-import { sixDigitsIn } from '../../accounts/codes.ts';
-import { SECOND } from '../../platform/clock.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
 import type { Ceremony, FactorKind } from './factor-kind.ts';
-
-const STEP_SECONDS = 30;
+import { APP_SETTINGS, stepOf } from './totp-codes.ts';
 
 const base32 = new ScureBase32Plugin();
 
-/** An authenticator app: SHA-1, six digits, 30 seconds. */
+/** An authenticator app, or an imported token with settings of its own. */
 export function createTotp(sealer: Sealer, issuer: string): FactorKind {
   const contextOf = ({ accountId }: Ceremony): string => `totp ${accountId}`;
   const pendingSecret = async (ceremony: Ceremony): Promise<string> =>
@@ -32,30 +29,23 @@ export function createTotp(sealer: Sealer, issuer: string): FactorKind {
 
     async verifyEnrolment(ceremony, code) {
       const secret = await pendingSecret(ceremony);
-      const counter = await stepOf(code, secret, ceremony.now);
+      const counter = stepOf(code, { ...APP_SETTINGS, secret }, ceremony.now);
       if (counter === undefined) return { fault: 'wrong-code' };
       const sealedSecret = sealer.seal(secret, contextOf(ceremony));
       return { level: 'mfa', sealedSecret, credential: null, counter };
     },
 
-    beginChallenge: () => Promise.resolve({}),
+    // An imported entry does not bear Stile's name in the app.
+    beginChallenge: ({ factors }) =>
+      Promise.resolve({ imported: factors.some(({ totp }) => totp) }),
 
-    async verifyChallenge(ceremony, code) {
+    verifyChallenge(ceremony, code) {
       for (const factor of ceremony.factors) {
         const secret = sealer.open(factor.sealedSecret ?? '', contextOf(ceremony));
-        const counter = await stepOf(code, secret, ceremony.now);
-        if (counter !== undefined) return { factor, counter, level: 'mfa' };
+        const counter = stepOf(code, { ...(factor.totp ?? APP_SETTINGS), secret }, ceremony.now);
+        if (counter !== undefined) return Promise.resolve({ factor, counter, level: 'mfa' });
       }
-      return { fault: 'wrong-code' };
+      return Promise.resolve({ fault: 'wrong-code' });
     },
   };
-}
-
-/** The time step that a code is of, within one step either way. */
-async function stepOf(code: string, secret: string, now: number): Promise<number | undefined> {
-  const token = sixDigitsIn(code);
-  if (!/^\d{6}$/.test(token)) return undefined;
-  const epoch = Math.floor(now / SECOND);
-  const result = await verify({ secret, token, epoch, epochTolerance: STEP_SECONDS });
-  return result.valid ? Math.floor(epoch / STEP_SECONDS) + result.delta : undefined;
 }

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { Response } from 'express';
-import { sixDigitsIn } from '../../accounts/codes.ts';
+import { codeIn } from '../../accounts/codes.ts';
 import { SMS_CODE_LIFETIME } from '../../accounts/lifetimes.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Fault } from '../fault.ts';
@@ -61,7 +61,7 @@ export function redeemSmsCode(
   holder: CodeHolder,
   typed: string,
 ): Promise<{ phone: string } | Fault> {
-  const hash = keys.derive('sms-code', holder.accountId, sixDigitsIn(typed));
+  const hash = keys.derive('sms-code', holder.accountId, codeIn(typed));
   return throttled(transaction, holder.accountId, clock(), async () => {
     const used = await transaction.first<{ phone: string }>(sql`
       DELETE FROM sms_codes

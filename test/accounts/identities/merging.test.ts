@@ -49,6 +49,7 @@ test('a merge gives one person two homes and one factor, and keeps the history',
     user: kept,
     merged: ended,
     ...{ identities: 1, factors: 1, recoveryCodes: 10, sessions: 2, losesPhone: false },
+    importedIdentifiers: 0,
   });
   assert.deepEqual([...(await endedTokens()), ...(await keptTokens())], [false, false, true, true]);
   for (const person of [before, now]) {
@@ -155,7 +156,7 @@ test('an expected account that is more than a placeholder is never absorbed', as
 
 test('a merge knows every table that hangs on an account', async () => {
   const moved = ['activation_codes', 'factors', 'identities', 'merged_accounts', 'throttles'];
-  const ended = ['oidc_records', 'recovery_codes', 'sessions', 'sms_codes'];
+  const ended = ['imported_identifiers', 'oidc_records', 'recovery_codes', 'sessions', 'sms_codes'];
   const tables = await database.all(sql`
     SELECT conrelid::regclass::text AS name FROM pg_constraint WHERE confrelid = 'accounts'::regclass`);
   assert.deepEqual(tables.map(({ name }) => name).sort(), [...moved, ...ended].sort());

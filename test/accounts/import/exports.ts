@@ -78,7 +78,13 @@ export function keycloakOtp(value: string, data = {}) {
   };
 }
 
-export function keycloakPasskey({ id, publicKey, counter = 0, type = 'webauthn' }) {
+export function keycloakPasskey({
+  id,
+  publicKey,
+  counter = 0,
+  type = 'webauthn',
+  transports = ['usb'],
+}) {
   return {
     id: randomUUID(),
     type,
@@ -90,7 +96,7 @@ export function keycloakPasskey({ id, publicKey, counter = 0, type = 'webauthn' 
       counter,
       credentialPublicKey: publicKey.toString('base64url'),
       attestationStatementFormat: 'none',
-      transports: ['usb'],
+      transports,
     }),
   };
 }
@@ -118,8 +124,11 @@ export function coseKey(x = randomBytes(32), y = randomBytes(32), { curve = true
 }
 
 /** Plain, unless it is given a key or a password. */
-export function pskc(tokens, { key = undefined, password = undefined } = {}) {
-  const [salt, macKey] = [randomBytes(8), randomBytes(20)];
+export function pskc(
+  tokens,
+  { key = undefined, password = undefined, macKey = randomBytes(20) } = {},
+) {
+  const salt = randomBytes(8);
   if (password) key = pbkdf2Sync(password, salt, 1000, 16, 'sha1');
   const cipherData = (bytes: Buffer) =>
     `<xenc:EncryptionMethod Algorithm="http://www.w3.org/2001/04/xmlenc#aes${key.length * 8}-cbc"/>

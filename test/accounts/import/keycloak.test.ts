@@ -54,6 +54,17 @@ test("a passkey's RP ID is that of its policy in the realm's file, or else must 
   assert.equal(keys[1].rpId, 'sso.example.org');
 });
 
+test('the RP ID may stand after the users', async () => {
+  const users = [keycloakUser({}, [keycloakPasskey(passkey)])];
+  const realm = JSON.stringify({ realm: 'lab', users, webAuthnPolicyRpId: 'example.org' });
+  assert.equal((await read(realm, { rpId: 'sso.example.org' })).keys[0].rpId, 'example.org');
+});
+
+test('letters of a code page are not guessed in a name', async () => {
+  const file = Buffer.from(usersFile(keycloakUser({ uni: 'ji\xf8\xed' })), 'latin1');
+  assert.match((await read(file)).faults[0], /^user 1: .* give --encoding/);
+});
+
 test("a disabled user's factors are disabled, and federated users are users", async () => {
   const apps = () => [keycloakOtp('12345678901234567890')];
   const { keys } = await read([

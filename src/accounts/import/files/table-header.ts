@@ -40,7 +40,7 @@ export function findHeader(head: string, { required, optional = [] }: Columns<st
     offset += written.length + 1;
   }
   throw new Error(
-    `it has no header with the columns ${required.join(' and ')} in its first ${MOST_TITLE_LINES} lines`,
+    `it has no header with the columns ${new Intl.ListFormat('en-GB').format(required)} in its first ${MOST_TITLE_LINES} lines`,
   );
 }
 

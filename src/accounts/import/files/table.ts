@@ -1,8 +1,8 @@
 import { CsvError, parse } from 'csv-parse';
-import { cleanCell, readUser, type Reading } from '../../phone-list/cells.ts';
+import { cleanCell, readUser, type Reading } from '../../cells.ts';
 import { atLine, type Faults, type Place } from '../faults.ts';
 import { columnName, findHeader, LENIENT, type Columns, type Header } from './table-header.ts';
-import type { TextFile } from './text-file.ts';
+import { hasUnknownLetters, UNKNOWN_LETTERS, type TextFile } from './text-file.ts';
 
 /** A quotation mark that is never closed would otherwise bring the whole file into memory. */
 const LONGEST_ROW = 1_000_000;
@@ -16,7 +16,7 @@ export interface Row<Column extends string> extends Place {
 export async function* readTable<Column extends string>(
   file: TextFile,
   columns: Columns<Column>,
-  faults: Faults,
+  faults: Pick<Faults, 'add'>,
 ): AsyncGenerator<Row<Column>> {
   const header = findHeader(file.head, columns);
   let line = header.line;
@@ -73,11 +73,7 @@ function isBlank(cell: string): boolean {
   return /^[\s\p{Cf}\p{Cc}]*$/u.test(cell);
 }
 
-/** An identifier from this file, where one wrong letter would name another person. */
-export function readName(file: TextFile, written: string): Reading {
-  if (file.lettersKnown || /^\p{ASCII}*$/u.test(written)) return readUser(written);
-  return {
-    fault:
-      'has letters of an unknown code page; give --encoding, such as windows-1250 or windows-1252, or save the file as UTF-8',
-  };
+export function readName({ lettersKnown }: TextFile, written: string): Reading {
+  const doubtful = !lettersKnown && hasUnknownLetters(written);
+  return doubtful ? { fault: UNKNOWN_LETTERS } : readUser(written);
 }

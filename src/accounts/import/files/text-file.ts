@@ -17,6 +17,14 @@ export interface TextFile {
   pieces(): AsyncGenerator<string>;
 }
 
+export const UNKNOWN_LETTERS =
+  'has letters of an unknown code page; give --encoding, such as windows-1250 or windows-1252, or save the file as UTF-8';
+
+/** In a file whose code page was guessed. One wrong letter would name another person. */
+export function hasUnknownLetters(name: string): boolean {
+  return /\P{ASCII}/u.test(name);
+}
+
 /** `encoding` is that of a file that is neither UTF-8 nor UTF-16. */
 export async function openTextFile(path: string, encoding?: string): Promise<TextFile> {
   const chunks = await chunksOf(path);

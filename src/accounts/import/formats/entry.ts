@@ -1,3 +1,4 @@
+import type { TotpSettings } from '../../totp-settings.ts';
 import type { Faults, Place } from '../faults.ts';
 
 /** What every format is read into: one token or, from Keycloak, one user with theirs. */
@@ -24,17 +25,9 @@ export interface Token {
   key: TotpKey | PasskeyKey | Skipped;
 }
 
-export type Hash = 'sha1' | 'sha256' | 'sha512';
-
-export interface TotpKey {
+export interface TotpKey extends TotpSettings {
   kind: 'totp';
   secret: Buffer;
-  hash: Hash;
-  digits: number;
-  /** In seconds. */
-  period: number;
-  /** How many steps its clock is ahead. */
-  drift: number;
   /** The last step that was used. */
   counter: number;
 }

@@ -1,60 +1,23 @@
-import { z } from 'zod';
 import { jsonValues } from '../files/json-values.ts';
 import type { TextFile } from '../files/text-file.ts';
-import { BadEntry, entryAt, skipped } from './entry.ts';
-import type { Entry, Person, Reading, Token } from './entry.ts';
-import { bytesOf, counterOf, nameOf, shaped } from './fields.ts';
-import { passkeyKey } from './passkey-key.ts';
-import { totpKey } from './totp-key.ts';
+import { entryAt, type Entry, type Reading } from './entry.ts';
+import { readUser, RP_ID_SETTINGS } from './keycloak-user.ts';
 
-/** By the type of credential. */
-const RP_ID_SETTINGS = new Map([
-  ['webauthn', 'webAuthnPolicyRpId'],
-  ['webauthn-passwordless', 'webAuthnPolicyPasswordlessRpId'],
-]);
-const PATHS = ['realm', 'users.*', 'federatedUsers.*', ...RP_ID_SETTINGS.values()];
-
-const text = z.string().nullish();
-const CREDENTIAL = z.object({
-  id: text,
-  type: z.string(),
-  userLabel: text,
-  secretData: text,
-  credentialData: text,
-});
-const USER = z.object({
-  id: z.string(),
-  username: text,
-  enabled: z.boolean().nullish(),
-  serviceAccountClientId: text,
-  credentials: z.array(CREDENTIAL).nullish(),
-  federatedIdentities: z
-    .array(z.object({ identityProvider: z.string(), userId: z.string() }))
-    .nullish(),
-});
-const OTP_SECRET = z.object({ value: z.string() });
-const OTP = z.object({
-  subType: z.string(),
-  digits: z.number(),
-  period: z.number(),
-  algorithm: z.string(),
-  secretEncoding: z.literal('BASE32').nullish(),
-});
-const WEBAUTHN = z.object({
-  credentialId: z.string(),
-  credentialPublicKey: z.string(),
-  counter: z.number(),
-  transports: z.array(z.string()).nullish(),
-});
-
-/** One of R-users-N.json and R-federated-users-N.json, as against the file with the settings. */
-export function hasOnlyUsers(head: string): boolean {
-  return /^\s*\{\s*("realm"\s*:\s*"[^"]*"\s*,\s*)?"(users|federatedUsers)"/.test(head);
+export interface KeycloakReader {
+  /** For every file before any is read: the settings may stand after the users, or in another file. */
+  noteSettings(file: TextFile): Promise<void>;
+  read(file: TextFile): AsyncGenerator<Entry>;
 }
 
-/** For the files of one realm. That with its settings must come first. */
-export function keycloakReader(reading: Reading): (file: TextFile) => AsyncGenerator<Entry> {
+/** For the files of one realm. */
+export function keycloakReader(reading: Reading): KeycloakReader {
   const settings = new Map<unknown, string>();
+
+  function note(key: unknown, value: unknown): void {
+    if (typeof value !== 'string' || value === '') return;
+    if ((settings.get(key) ?? value) !== value) throw new Error('it is of another realm');
+    settings.set(key, value);
+  }
 
   function rpIdOf(type: string): string {
     const rpId = settings.get(RP_ID_SETTINGS.get(type)) ?? reading.rpId;
@@ -64,82 +27,32 @@ export function keycloakReader(reading: Reading): (file: TextFile) => AsyncGener
     );
   }
 
-  return async function* (file) {
-    let isRealm = false;
-    const paths = PATHS.map((path) => `$.${path}`);
-    for await (const { path, value } of jsonValues(file.pieces(), paths)) {
-      const [key, index] = path;
-      isRealm = true;
-      if (typeof index === 'number') {
-        yield* entryAt(reading, `user ${index + 1}`, () => readUser(value, rpIdOf));
-      } else if (typeof value === 'string' && value !== '') {
-        if ((settings.get(key) ?? value) !== value) throw new Error('it is of another realm');
-        settings.set(key, value);
+  return {
+    async noteSettings(file) {
+      if (!(await mentions(file, 'webAuthnPolicy'))) return;
+      const paths = [...RP_ID_SETTINGS.values()].map((key) => `$.${key}`);
+      for await (const { path, value } of jsonValues(file.pieces(), paths)) note(path[0], value);
+    },
+    async *read(file) {
+      let isRealm = false;
+      const paths = ['$.realm', '$.users.*', '$.federatedUsers.*'];
+      for await (const { path, value } of jsonValues(file.pieces(), paths)) {
+        const [key, index] = path;
+        isRealm = true;
+        if (typeof index !== 'number') note(key, value);
+        else yield* entryAt(reading, `user ${index + 1}`, () => readUser(value, rpIdOf));
       }
-    }
-    if (!isRealm) throw new Error('it is JSON, but not an export of Keycloak');
+      if (!isRealm) throw new Error('it is JSON, but not an export of Keycloak');
+    },
   };
 }
 
-function readUser(
-  value: unknown,
-  rpIdOf: (type: string) => string,
-): { person?: Person; tokens: Token[] } {
-  const user = shaped('user', USER, value);
-  if (user.serviceAccountClientId) return { tokens: [] };
-  const person: Person = {
-    id: nameOf('id', user.id),
-    username: user.username ? nameOf('username', user.username) : undefined,
-    enabled: user.enabled !== false,
-    links: (user.federatedIdentities ?? []).map(({ identityProvider, userId }) => ({
-      alias: identityProvider,
-      user: nameOf('userId', userId),
-    })),
-  };
-  const tokens = (user.credentials ?? [])
-    .filter(({ type }) => !type.startsWith('password'))
-    .map((credential) => ({
-      serial: nameOf("credential's id", credential.id ?? `${credential.type} of ${person.id}`),
-      label: credential.userLabel ?? undefined,
-      key: person.enabled ? keyOf(credential, person, rpIdOf) : skipped('disabled'),
-    }));
-  return { person, tokens };
-}
-
-function keyOf(
-  { type, secretData, credentialData }: z.infer<typeof CREDENTIAL>,
-  person: Person,
-  rpIdOf: (type: string) => string,
-): Token['key'] {
-  if (type === 'otp') {
-    const otp = inner('credentialData', OTP, credentialData);
-    if (otp.subType !== 'totp') return skipped('unsupported');
-    const { value } = inner('secretData', OTP_SECRET, secretData);
-    // The usual value looks like an encoding, but its own bytes are the key.
-    const secret = otp.secretEncoding ? bytesOf('secret', value, 'base32') : Buffer.from(value);
-    const { algorithm: hash, digits, period } = otp;
-    return totpKey({ secret, hash, digits, period, drift: 0, counter: 0 });
+/** Much quicker than parsing a large file twice. */
+async function mentions(file: TextFile, word: string): Promise<boolean> {
+  let text = '';
+  for await (const piece of file.pieces()) {
+    text = text.slice(-word.length) + piece;
+    if (text.includes(word)) return true;
   }
-  if (!RP_ID_SETTINGS.has(type)) return skipped('unsupported');
-  const passkey = inner('credentialData', WEBAUTHN, credentialData);
-  return passkeyKey({
-    id: bytesOf('credentialId', passkey.credentialId, 'base64'),
-    publicKey: bytesOf('credentialPublicKey', passkey.credentialPublicKey, 'base64'),
-    rpId: rpIdOf(type),
-    userHandle: Buffer.from(person.id),
-    counter: counterOf(passkey.counter),
-    transports: passkey.transports ?? [],
-  });
-}
-
-/** JSON inside a string. */
-function inner<Shape>(what: string, schema: z.ZodType<Shape>, json?: string | null): Shape {
-  if (!json) throw new BadEntry(`the ${what} is missing; only \`kc.sh export\` writes it`);
-  let value: unknown;
-  try {
-    value = JSON.parse(json);
-  } catch {
-    throw new BadEntry(`the ${what} is not JSON`);
-  }
-  return shaped(what, schema, value);
+  return false;
 }

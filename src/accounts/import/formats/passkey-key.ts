@@ -1,4 +1,5 @@
 import { cose, isoCBOR } from '@simplewebauthn/server/helpers';
+import { isRpId } from '../../rp-id.ts';
 import { quoted } from '../faults.ts';
 import { BadEntry, skipped, type PasskeyKey, type Skipped } from './entry.ts';
 
@@ -38,10 +39,6 @@ export function passkeyKey({ id, rpId, counter, ...given }: Given): PasskeyKey |
     userHandle: given.userHandle?.toString('base64url'),
     counter,
   };
-}
-
-export function isRpId(text: string): boolean {
-  return text.length < 254 && /^[a-z\d-]+(\.[a-z\d-]+)*$/i.test(text);
 }
 
 function usableKey(bytes: Buffer): Buffer | undefined {

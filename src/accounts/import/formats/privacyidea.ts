@@ -30,15 +30,12 @@ export function privacyIdeaReaders(
     );
   }
 
-  async function* entries(file: TextFile, items: Items): AsyncGenerator<Entry> {
+  async function* entries(items: Items): AsyncGenerator<Entry> {
     const encoding = reading.secretEncoding ?? (await encodingOf(items, reading));
     for await (const { description, item } of items()) {
       yield* entryAt(reading, description, () => {
         const record = tokenRecord(item);
         const token = readToken(record, encoding, reading.now);
-        if (!file.lettersKnown && /\P{ASCII}/u.test(token.owner ?? '')) {
-          throw new BadEntry('the owner has letters of an unknown code page; save it as UTF-8');
-        }
         if (!isOfOtherRealm(record)) return { tokens: [token] };
         return { tokens: [{ serial: token.serial, key: skipped('other-realm') }] };
       });
@@ -46,11 +43,11 @@ export function privacyIdeaReaders(
   }
 
   return {
-    yaml: (file) => entries(file, () => wholeYamlItems(file)),
-    json: (file) => entries(file, () => jsonItems(file.pieces())),
+    yaml: (file) => entries(() => wholeYamlItems(file)),
+    json: (file) => entries(() => jsonItems(file.pieces())),
     async *encrypted(file) {
       const key = await reading.ask.key('the key that pi-tokenjanitor printed');
-      yield* entries(file, () => jsonItems(openFernet(file, key.trim())));
+      yield* entries(() => jsonItems(openFernet(file, key.trim())));
     },
   };
 }

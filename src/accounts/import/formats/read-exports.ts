@@ -1,9 +1,9 @@
-import { unreadable } from '../faults.ts';
+import { quoted, unreadable } from '../faults.ts';
 import { isFernet } from '../files/fernet.ts';
-import type { TextFile } from '../files/text-file.ts';
+import { hasUnknownLetters, UNKNOWN_LETTERS, type TextFile } from '../files/text-file.ts';
 import { isYamlList } from '../files/yaml-items.ts';
 import type { Entry, Reading } from './entry.ts';
-import { hasOnlyUsers, keycloakReader } from './keycloak.ts';
+import { keycloakReader } from './keycloak.ts';
 import { privacyIdeaReaders } from './privacyidea.ts';
 import { readPskc } from './pskc/pskc.ts';
 
@@ -17,20 +17,30 @@ export async function* readExports(
     ...given,
     placeOf: (description) => ({ position: ++position, place: prefix + description }),
   };
+  const keycloak = keycloakReader(reading);
   const readers = {
     ...privacyIdeaReaders(reading),
-    keycloak: keycloakReader(reading),
+    keycloak: (file: TextFile) => keycloak.read(file),
     pskc: (file: TextFile) => readPskc(file, reading),
   };
 
-  const rank = ({ head }: TextFile): number => Number(hasOnlyUsers(head));
-  for (const file of files.toSorted((one, other) => rank(one) - rank(other))) {
-    if (files.length > 1) prefix = `${file.name}, `;
-    try {
-      yield* readers[formatOf(file.head)](file);
-    } catch (error) {
-      throw unreadable(file.name, error);
+  let current = '';
+  try {
+    for (const file of files) {
+      current = file.name;
+      if (formatOf(file.head) === 'keycloak') await keycloak.noteSettings(file);
     }
+    for (const file of files) {
+      current = file.name;
+      if (files.length > 1) prefix = `${file.name}, `;
+      for await (const entry of readers[formatOf(file.head)](file)) {
+        const doubtful = file.lettersKnown ? undefined : namesIn(entry).find(hasUnknownLetters);
+        if (doubtful === undefined) yield entry;
+        else given.faults.add(entry, `the name${quoted(doubtful)} ${UNKNOWN_LETTERS}`);
+      }
+    }
+  } catch (error) {
+    throw unreadable(current, error);
   }
   if (position === 0) {
     throw new Error(
@@ -38,6 +48,11 @@ export async function* readExports(
         "Keycloak's console exports no users; `kc.sh export` writes them to files of their own.",
     );
   }
+}
+
+function namesIn({ person, tokens }: Entry): string[] {
+  const users = person?.links.map(({ user }) => user) ?? [];
+  return [person?.username ?? '', ...users, ...tokens.map(({ owner = '' }) => owner)];
 }
 
 function formatOf(head: string): 'yaml' | 'json' | 'encrypted' | 'keycloak' | 'pskc' {

@@ -1,6 +1,6 @@
-import { BadEntry, skipped, type Hash, type Skipped, type TotpKey } from './entry.ts';
+import { BadEntry, skipped, type Skipped, type TotpKey } from './entry.ts';
 
-const HASHES: Hash[] = ['sha1', 'sha256', 'sha512'];
+const HASHES: TotpKey['hash'][] = ['sha1', 'sha256', 'sha512'];
 /** RFC 4226 asks for 128 bits, but 80 were usual for years. Fewer can be found from a few codes. */
 const SHORTEST_SECRET = 10;
 const LONGEST_SECRET = 1024;

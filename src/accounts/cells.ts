@@ -1,6 +1,6 @@
 import { isValidPhoneNumber as isMobile } from 'libphonenumber-js/mobile';
-import { isUsable } from '../identifiers.ts';
-import { possiblePhone, type CountryCode } from '../phone-number.ts';
+import { isUsable } from './identifiers.ts';
+import { possiblePhone, type CountryCode } from './phone-number.ts';
 
 /** A fault completes a sentence whose subject is the cell. */
 export type Reading = { value: string } | { fault: string };
