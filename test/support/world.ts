@@ -21,6 +21,8 @@ interface WorldOptions {
   /** By name: changes to the entry in stile.yaml, or null for none. `saml` and `oidc` are given. */
   homes?: object;
   services?: object;
+  /** A name for loopback. */
+  host?: string;
   path?: string;
   /** False leaves the serving to real processes. */
   app?: boolean;
@@ -38,7 +40,7 @@ export async function startWorld(options: WorldOptions = {}) {
 
   let handler = (_req, res) => res.writeHead(502).end();
   const front = await listenOnLoopback((req, res) => handler(req, res));
-  const baseUrl = `http://localhost:${front.port}${options.path ?? ''}`;
+  const baseUrl = `http://${options.host ?? 'localhost'}:${front.port}${options.path ?? ''}`;
 
   const around = { stileUrl: baseUrl, directory, clock, personFor };
   const homes = await startStandIns('home', options.homes, around);
