@@ -52,6 +52,7 @@ export async function startStile(directory: string, stops: AsyncDisposableStack,
   return {
     ...stile,
     accounts,
+    env: { DATABASE_URL: postgres.url, STILE_SECRET: postgres.secret },
     database,
     databasePid: pidIn(join(directory, 'data/postgres/postmaster.pid')),
     saml: await samlService(`${baseUrl}/saml/idp/metadata`),
