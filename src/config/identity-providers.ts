@@ -66,6 +66,18 @@ export const identityProvider = z.strictObject({
       issuer: issuer.describe('Exactly as its discovery document states it.'),
       clientId: text.describe("Stile's client ID there."),
       clientSecret: text.describe("Stile's client secret there."),
+      clientAuthentication: z
+        .enum(['client_secret_basic', 'client_secret_post'])
+        .optional()
+        .describe(
+          'How Stile is registered to send its secret. Without this, by Basic if home offers that.',
+        ),
+      requestClaims: z
+        .array(text)
+        .optional()
+        .describe(
+          'Claims of the ID token to ask for by name, beside `auth_time`, even if home does not advertise the `claims` parameter.',
+        ),
       requestScopes: z
         .array(text)
         .optional()

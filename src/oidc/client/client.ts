@@ -1,6 +1,7 @@
 import { Router, type Request, type Response } from 'express';
-import { homeKey, type HomeSide } from '../../login/records/home-organisation.ts';
+import { homeKey, type HomeRequest, type HomeSide } from '../../login/records/home-organisation.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
+import type { HomeAnswer } from '../../login/records/home-login.ts';
 import { field } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
@@ -32,12 +33,10 @@ export function createOidcClient(
       throw new Problem('bad-answer', `${req.params.name} answered a request to another home`);
     }
     const url = new URL(req.url.slice(req.url.indexOf('?')), home.redirectUri);
-    const answer = await readAnswer(
-      platform,
-      { home, connection: await home.connect() },
-      homeRequest,
-      url,
-    );
+    const answer = await home
+      .connect()
+      .then((connection) => readAnswer(platform, { home, connection }, homeRequest, url))
+      .catch(asErrorIfPassive(homeRequest));
     await pipeline.homeAnswered(res, homeRequest.id, answer);
   }
 
@@ -48,7 +47,17 @@ export function createOidcClient(
     async send(res, id, homeRequest) {
       const home = homes.find(({ issuer }) => issuer === id);
       if (!home) throw new Problem('home-unavailable', `${id} is no longer configured`);
-      redirect(res, requestUrl(platform.keys, home, await home.connect(), homeRequest));
+      const connection = await home.connect().catch(asErrorIfPassive(homeRequest));
+      if ('kind' in connection) await pipeline.homeAnswered(res, homeRequest.id, connection);
+      else redirect(res, requestUrl(platform.keys, home, connection, homeRequest));
     },
+  };
+}
+
+/** A passive login shows no page, so its service is the one to hear that home is down. */
+function asErrorIfPassive({ passive }: HomeRequest): (error: unknown) => HomeAnswer {
+  return (error) => {
+    if (!passive || !(error instanceof Problem) || error.kind !== 'home-unavailable') throw error;
+    return { kind: 'error', cause: error.message };
   };
 }

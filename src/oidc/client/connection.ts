@@ -1,7 +1,9 @@
 import { createRemoteJWKSet, customFetch as fetchKeys, type RemoteJWKSet } from 'jose';
 import * as openid from 'openid-client';
 import { CLOCK_SKEW, HOUR, MINUTE } from '../../platform/clock.ts';
+import { field } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
+import { Problem } from '../../platform/problem.ts';
 import { isProtected } from '../../platform/protected-url.ts';
 import { inSeconds } from '../seconds.ts';
 import { problemIn } from './failure.ts';
@@ -56,7 +58,7 @@ export async function discover({
 }: Pick<Home, 'issuer' | 'clientId'>): Promise<Discovered> {
   try {
     const found = await openid.discovery(new URL(issuer), clientId, undefined, undefined, {
-      [openid.customFetch]: fetchFromHome,
+      [openid.customFetch]: (url, call) => fetchFromHome(url, call).then(refuseManyTenants),
       execute: [allowInsecureRequests],
     });
     const metadata = found.serverMetadata();
@@ -68,6 +70,21 @@ export async function discover({
   } catch (error) {
     throw problemIn(error, 'home-unavailable', `discovery of ${issuer}`);
   }
+}
+
+/** Entra ID's `common` and `organizations` have a template for an issuer, which no token matches. */
+async function refuseManyTenants(response: Response): Promise<Response> {
+  const document: unknown = await response
+    .clone()
+    .json()
+    .catch(() => undefined);
+  const stated = field(document, 'issuer');
+  if (!stated?.includes('{tenantid}')) return response;
+  const own = stated.slice(0, 200).replace('{tenantid}', 'TENANT-ID');
+  throw new Problem(
+    'home-unavailable',
+    `this issuer stands for many tenants; use the tenant's own, ${own}`,
+  );
 }
 
 function endpoint(metadata: openid.ServerMetadata, name: string): URL {
@@ -90,9 +107,10 @@ function configure(home: Home, metadata: openid.ServerMetadata, now: number): op
 
 function authenticationAt(home: Home, metadata: openid.ServerMetadata): openid.ClientAuth {
   const methods = metadata.token_endpoint_auth_methods_supported;
-  if (Array.isArray(methods) && !methods.includes('client_secret_basic')) {
-    return openid.ClientSecretPost(home.clientSecret);
-  }
+  const offersBasic = !Array.isArray(methods) || methods.includes('client_secret_basic');
+  const method =
+    home.clientAuthentication ?? (offersBasic ? 'client_secret_basic' : 'client_secret_post');
+  if (method === 'client_secret_post') return openid.ClientSecretPost(home.clientSecret);
   // The library's own also encodes "-", "_" and ".", which not every provider decodes.
   const credentials = [home.clientId, home.clientSecret].map(encodeURIComponent).join(':');
   return (_server, _client, _body, headers) =>

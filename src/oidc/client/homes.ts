@@ -4,7 +4,9 @@ interface Registration {
   issuer: string;
   clientId: string;
   clientSecret: string;
+  clientAuthentication?: 'client_secret_basic' | 'client_secret_post';
   requestScopes?: string[];
+  requestClaims?: string[];
 }
 
 export interface HomeSettings extends HomePolicy {

@@ -40,18 +40,21 @@ export function requestUrl(
   if (homeRequest.passive || homeRequest.forced)
     parameters.set('prompt', homeRequest.passive ? 'none' : 'login');
   // Only max_age, or asking for the claim, obliges home to say when the user logged in.
-  const takesClaims = connection.metadata.claims_parameter_supported;
+  const takesClaims = home.requestClaims ?? connection.metadata.claims_parameter_supported;
   const maxAge = homeRequest.forced
     ? 0
     : (homeRequest.maxAge ?? (takesClaims ? undefined : ANY_AGE));
   if (maxAge !== undefined) parameters.set('max_age', String(inSeconds(maxAge)));
-  if (takesClaims) {
-    parameters.set('claims', JSON.stringify({ id_token: { auth_time: { essential: true } } }));
-  }
+  if (takesClaims) parameters.set('claims', claimsFor(home));
   return buildAuthorizationUrl(connection.configuration, parameters).href;
 }
 
 function scopesFor({ requestScopes, organisation }: Home): string[] {
   const usual = ['profile', 'email', ...(organisation.policy.trustPhone ? ['phone'] : [])];
   return [...new Set(['openid', ...(requestScopes ?? usual)])];
+}
+
+function claimsFor({ requestClaims = [] }: Home): string {
+  const asked = ['auth_time', ...requestClaims].map((name) => [name, { essential: true }] as const);
+  return JSON.stringify({ id_token: Object.fromEntries(asked) });
 }

@@ -9,12 +9,13 @@ const world = await startWorld({
     saml: null,
     trusted: { protocol: 'oidc', trustPhone: true },
     narrow: { protocol: 'oidc', oidc: { requestScopes: ['email'] } },
+    named: { protocol: 'oidc', oidc: { requestClaims: ['amr'] } },
   },
 });
 after(() => world.close());
 beforeEach(() => world.reset());
 
-const { oidc: home, trusted, narrow } = world.homes;
+const { oidc: home, trusted, narrow, named } = world.homes;
 const service = world.services.oidc;
 
 const logIn = (ask = {}, at = home, from = service) =>
@@ -44,6 +45,13 @@ test('an ordinary login asks for no class, with a new state, nonce and PKCE chal
 test('the phone is asked for only where it is trusted, and openid always', async () => {
   assert.equal((await requestFor({}, trusted)).scope, 'openid profile email phone');
   assert.equal((await requestFor({}, narrow)).scope, 'openid email');
+});
+
+test('requestClaims names claims to a home that does not advertise the parameter', async () => {
+  const { claims, max_age } = await requestFor({}, named);
+  const essential = { essential: true };
+  assert.deepEqual(JSON.parse(claims), { id_token: { auth_time: essential, amr: essential } });
+  assert.equal(max_age, undefined);
 });
 
 for (const from of Object.values(world.services)) {
