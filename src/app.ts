@@ -10,6 +10,7 @@ import { createPipeline } from './login/pipeline/pipeline.ts';
 import { resumeRoutes } from './login/pipeline/resume.ts';
 import { waysOutRoutes } from './login/pipeline/ways-out.ts';
 import { createOidcClient } from './oidc/client/client.ts';
+import { serverMetadataAddress } from './oidc/provider/metadata-address.ts';
 import { createOidcProvider } from './oidc/provider/provider.ts';
 import { createBrowsers } from './platform/browsers.ts';
 import type { Clock } from './platform/clock.ts';
@@ -17,6 +18,7 @@ import { connectDatabase } from './platform/database.ts';
 import { securityHeaders } from './platform/http/headers.ts';
 import { healthRoutes } from './platform/http/health.ts';
 import { observe } from './platform/http/observe.ts';
+import { waitForBrowser } from './platform/http/office-links.ts';
 import { limitRefusals, limitRequests } from './platform/http/rate-limits.ts';
 import { openKeyRing } from './platform/keys/key-ring.ts';
 import { createSealer } from './platform/keys/sealer.ts';
@@ -140,11 +142,14 @@ async function routers(
   ];
 }
 
+const LOGIN_STARTS = ['/saml/idp/sso', '/saml/idp/start', '/oidc/authorize', '/account{/*rest}'];
+
 function mount(platform: Platform, config: Config, routes: Router[]): RequestListener {
   const { loginsPerMinute, refusalsPerMinute } = config.limits;
   const health = healthRoutes(platform);
   const underBaseUrl = Router()
-    .all(['/saml/idp/sso', '/oidc/authorize', '/account{/*rest}'], limitRequests(loginsPerMinute))
+    .all([...LOGIN_STARTS, '/oidc/device/authorize'], limitRequests(loginsPerMinute))
+    .get(LOGIN_STARTS, waitForBrowser(config.baseUrl, platform.pages))
     .use(['/saml/sp/acs', '/oidc/callback'], limitRefusals(refusalsPerMinute))
     .use(routes, platform.pages.assets, health);
 
@@ -152,7 +157,7 @@ function mount(platform: Platform, config: Config, routes: Router[]): RequestLis
     .set('trust proxy', config.trustedProxies)
     .set('etag', false)
     .disable('x-powered-by')
-    .use(observe(platform), securityHeaders(config.baseUrl))
+    .use(observe(platform), securityHeaders(config.baseUrl), serverMetadataAddress(config.baseUrl))
     .use(new URL(config.baseUrl).pathname, underBaseUrl)
     .use(health, errorPages(platform));
 }

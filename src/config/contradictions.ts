@@ -1,6 +1,6 @@
 import { isProtected } from '../platform/protected-url.ts';
 import { pathText, valueAt, type Fault, type Path } from './faults.ts';
-import { isWebUrl } from './urls.ts';
+import { isAppUri, isWebUrl } from './urls.ts';
 import { DEFAULT_LISTEN, flag, listenAddress } from './values.ts';
 
 interface Found {
@@ -35,6 +35,8 @@ export function contradictionsIn(data: unknown): Fault[] {
     formerIdsAreFree,
     knownReferences,
     levelIsOffered,
+    devicesCanMeetLevel,
+    appsArePublic,
     metadataIsProtected,
     listenersDiffer,
   ];
@@ -114,6 +116,26 @@ function levelIsOffered(find: Find): Fault[] {
   return [...find('services.*.require'), ...find('federations.*.overrides.*.require')]
     .filter(({ value }) => value === 'phishing-resistant')
     .map(({ path }) => ({ path, demand: 'be single or mfa, unless phishingResistant is true' }));
+}
+
+function devicesCanMeetLevel(find: Find): Fault[] {
+  return find('services.*')
+    .filter(({ path }) => find('require', path)[0]?.value === 'phishing-resistant')
+    .flatMap(({ path }) => find('oidc.deviceFlow', path))
+    .filter(({ value }) => flag.safeParse(value).data)
+    .map(({ path }) => ({
+      path,
+      demand: 'be false, since the service requires phishing-resistant',
+    }));
+}
+
+/** Any app can claim a scheme. Only the PKCE that a public client must use keeps a code from it. */
+function appsArePublic(find: Find): Fault[] {
+  return find('services.*.oidc')
+    .filter(({ path }) => find('clientSecret', path).length > 0)
+    .flatMap(({ path }) => find('redirectUris.*', path))
+    .filter(({ value }) => isAppUri(String(value)))
+    .map(({ path }) => ({ path, demand: 'use https, or belong to a client without clientSecret' }));
 }
 
 function metadataIsProtected(find: Find): Fault[] {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { ATTRIBUTE_NAMES } from '../login/records/attributes.ts';
 import { LEVELS } from '../login/records/levels.ts';
 import { metadataSource } from './metadata-source.ts';
-import { endpoint, uri } from './urls.ts';
+import { endpoint, redirectUri, uri } from './urls.ts';
 import { displayName, flag, name, text } from './values.ts';
 
 export const servicePolicy = {
@@ -41,14 +41,21 @@ export const service = z.strictObject({
       clientSecret: text
         .optional()
         .describe('Without one it is a public client, which must use PKCE.'),
-      redirectUris: z.array(endpoint).describe('Where answers may go. Compared whole.'),
+      redirectUris: z
+        .array(redirectUri)
+        .describe(
+          'Where answers may go. Compared whole, but a public client may use any port on loopback, and a scheme of its own.',
+        ),
+      deviceFlow: flag
+        .default(false)
+        .describe('Let it log in by a code that the user enters in any browser (RFC 8628).'),
       responseTypes: z
         .array(z.enum(['code', 'id_token']))
         .min(1)
         .default(['code'])
         .describe('The flows that it may use.'),
       postLogoutRedirectUris: z
-        .array(endpoint)
+        .array(redirectUri)
         .default([])
         .describe('Where users may be sent after logout.'),
       backchannelLogoutUri: endpoint.optional().describe('Where it is told that a session ended.'),

@@ -23,6 +23,20 @@ function urlWhere(rule: (url: string) => boolean, demand: string): z.ZodString {
 /** Kept as written, since addresses are compared whole. */
 export const endpoint = urlWhere((url) => !url.includes('#'), 'have no #fragment');
 
+/** An app's own scheme is a domain name reversed (RFC 8252, 7.1), as `javascript:` is not. */
+export function isAppUri(text: string): boolean {
+  return /^[a-z][a-z\d-]*(\.[a-z\d-]+)+:\/[^\s#]*$/i.test(text) && URL.canParse(text);
+}
+
+export const redirectUri = z
+  .string()
+  .superRefine((text, context) => {
+    const issues = isAppUri(text) ? [] : (endpoint.safeParse(text).error?.issues ?? []);
+    const orApp = isWebUrl(text) ? '' : ", or an app's address such as org.example.app:/done";
+    for (const { message } of issues) context.addIssue(message + orApp);
+  })
+  .meta({ title: 'URL' });
+
 export const issuer = urlWhere(
   (url) => !/[?#]|\/\.well-known\//.test(url),
   'be the issuer itself, without /.well-known/… or a query',

@@ -6,6 +6,7 @@ const STATUS = {
   'bad-answer': 400,
   'no-identifier': 400,
   'login-gone': 400,
+  'device-gone': 400,
   'other-browser': 403,
   'stale-form': 403,
   'not-found': 404,

@@ -22,6 +22,7 @@ const FILLINGS = {
   'factor.*': FACTORS,
   'fault.*': [
     ...quotedIn('src/stepup/fault.ts', /\| (.+)/g),
+    ...quotedIn('src/oidc/provider/device/guesses.ts', /type WrongCode = (.+)/g),
     ...quotedIn('src/platform/sms/sms-sender.ts', /SmsFailure =([^;]+)/g).map(
       (why) => `sms-${why}`,
     ),

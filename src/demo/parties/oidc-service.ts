@@ -93,10 +93,8 @@ export function createOidcService(setup: PartySetup & { secret?: string }): Oidc
     const tokens = tokenResponse.parse(code ? await redeem(code, asked.verifier) : { id_token });
     const claims = await verify(tokens.id_token);
     demand(claims.nonce === asked.nonce, 'the ID token has the wrong nonce');
-    // A token for an API is not good for userinfo.
-    const forUserinfo = tokens.access_token?.includes('.') ? undefined : tokens.access_token;
-    const userinfo = forUserinfo
-      ? await getJson(await address('userinfo_endpoint'), forUserinfo)
+    const userinfo = tokens.access_token
+      ? await getJson(await address('userinfo_endpoint'), tokens.access_token)
       : undefined;
     demand(!userinfo || userinfo.sub === claims.sub, 'userinfo is about someone else');
     return { ...saidIn(claims, userinfo), state, tokens, claims, userinfo };

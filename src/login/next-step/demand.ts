@@ -34,6 +34,19 @@ const WHEN_NOTHING_IS_ASKED: Choice[] = [
 
 /** There is none if no login could meet the request. */
 export function demandOf(request: LoginRequest, classes: KnownClasses): Demand | undefined {
+  const demand = asAsked(request, classes);
+  return demand && request.phishable ? shortOfPhishingResistance(demand, request) : demand;
+}
+
+function shortOfPhishingResistance(demand: Demand, { service }: LoginRequest): Demand | undefined {
+  const choices = demand.choices.filter(({ level }) => level !== 'phishing-resistant');
+  const [wanted] = choices;
+  if (!wanted || service.require === 'phishing-resistant') return undefined;
+  const lowered = highest([wanted.level, service.require]);
+  return { choices, target: demand.target === 'phishing-resistant' ? lowered : demand.target };
+}
+
+function asAsked(request: LoginRequest, classes: KnownClasses): Demand | undefined {
   const { require } = request.service;
   const known = [...classes].map(([authnClass, level]) => ({ authnClass, level }));
   const listed = request.classes.flatMap((asked) =>

@@ -34,6 +34,8 @@ export interface LoginRequest {
   comparison: Comparison;
   /** Whether a list of only unknown classes is refused. `acr_values` alone is not essential. */
   essential: boolean;
+  /** The answer goes to a device that may be a stranger's, so no factor can resist phishing. */
+  phishable?: boolean;
   forced: boolean;
   passive: boolean;
   /** In milliseconds. */

@@ -1,4 +1,4 @@
-import { Router, type Response } from 'express';
+import { Router, type Request, type Response } from 'express';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import { readForm } from '../../platform/forms.ts';
@@ -8,7 +8,8 @@ import type { Clients } from './clients.ts';
 import type { Library } from './library/library.ts';
 import { loginRequestOf } from './login-request.ts';
 import { parametersOf, single } from './parameters.ts';
-import { knownClient, returnAddressOf, sendBack } from './return-address.ts';
+import { faultOf } from './refusals.ts';
+import { isInFrame, knownClient, returnAddressOf, sendBack } from './return-address.ts';
 
 interface Parts {
   clients: Clients;
@@ -19,6 +20,12 @@ interface Parts {
 export function authorizeRoutes(platform: Platform, { clients, pipeline, library }: Parts): Router {
   const handoff = createHandoff<LoginRequest>(platform, `${platform.baseUrl}/oidc/posted`);
 
+  /** A frame on another site sees no session, and could not keep the cookie that a login needs. */
+  const isWithoutCookies = (req: Request): boolean =>
+    isInFrame(req) &&
+    req.get('sec-fetch-site') === 'cross-site' &&
+    !platform.browsers.recognise(req);
+
   async function authorize(
     res: Response,
     onward: (request: LoginRequest) => Promise<void>,
@@ -27,12 +34,14 @@ export function authorizeRoutes(platform: Platform, { clients, pipeline, library
     const client = knownClient(clients, single(parameters, 'client_id'));
     const returnAddress = returnAddressOf(client, parameters);
     const checked = await (await library()).check(parameters);
-    const request = 'error' in checked ? checked : loginRequestOf(client, returnAddress, checked);
+    const asked = 'error' in checked ? checked : loginRequestOf(client, { returnAddress }, checked);
+    const hopeless = 'passive' in asked && asked.passive && isWithoutCookies(res.req);
+    const request = hopeless ? faultOf('needs-interaction') : asked;
     if (!('error' in request)) return onward(request);
 
     const { error, error_description: cause } = request;
     platform.log.warn({ service: client.service.name, error, cause }, 'OIDC request refused');
-    platform.metrics.refusals.inc({ cause: 'bad-request' });
+    platform.metrics.refusals.inc({ cause: hopeless ? 'needs-interaction' : 'bad-request' });
     sendBack(platform, res, returnAddress, request);
   }
 

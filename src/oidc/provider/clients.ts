@@ -1,5 +1,6 @@
 import { NAME_AND_EMAIL } from '../../login/records/attributes.ts';
 import type { Service, ServicePolicy } from '../../login/records/login-request.ts';
+import { Problem } from '../../platform/problem.ts';
 
 interface Registration {
   clientId: string;
@@ -9,6 +10,7 @@ interface Registration {
   responseTypes: ('code' | 'id_token')[];
   postLogoutRedirectUris: string[];
   backchannelLogoutUri?: string;
+  deviceFlow: boolean;
   apis: string[];
 }
 
@@ -52,4 +54,14 @@ export function registerClients(services: ServiceSettings[], apis: Api[]): Clien
     });
   }
   return clients;
+}
+
+export function offersDeviceFlow(clients: Clients): boolean {
+  return [...clients.values()].some(({ deviceFlow }) => deviceFlow);
+}
+
+export function deviceClient(clients: Clients, clientId: string): Client {
+  const client = clients.get(clientId);
+  if (!client?.deviceFlow) throw new Problem('unknown-service', `${clientId} has no device flow`);
+  return client;
 }

@@ -16,9 +16,11 @@ export interface TokenPolicy extends Policy {
 /** The token as today's policy lets it speak, or none if what it says is no longer true. */
 export function judgeToken(found: FoundToken, policy: TokenPolicy): FoundToken | undefined {
   const { record, basis: stored, account } = found;
-  const { clientId, assurance, claims } = record.granted;
-  const service = policy.clients.get(clientId)?.service;
-  if (!service) return undefined;
+  const { clientId, assurance, claims, byDeviceFlow } = record.granted;
+  const client = policy.clients.get(clientId);
+  // Such a token may rest on a passkey, and still never meets a demand for phishing resistance.
+  if (!client || (byDeviceFlow && !client.deviceFlow)) return undefined;
+  const { service } = client;
   const basis = 'proofs' in stored ? stored : inferBasis(stored, assurance, service.require);
   if (!basisHolds(basis, service, account, policy)) return undefined;
   const granted = { ...record.granted, claims: stillReleased(claims, service.release) };

@@ -1,18 +1,18 @@
 import { unescape } from 'node:querystring';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import { SECOND } from '../../platform/clock.ts';
-import type { Authorization } from './authorization.ts';
+import type { Authorization, Destination } from './authorization.ts';
 import { readClaimsParameter, type AskedClaims } from './claims-parameter.ts';
 import { SCOPES } from './claims.ts';
 import type { Client } from './clients.ts';
-import type { ValidRequest } from './library/request-check.ts';
+import type { ValidRequest } from './library/undocumented.ts';
 import { spaced } from './parameters.ts';
-import type { Fault, ReturnAddress } from './return-address.ts';
+import type { Fault } from './return-address.ts';
 
 /** Puts a request that the library found valid into the pipeline's words. */
 export function loginRequestOf(
   client: Client,
-  returnAddress: ReturnAddress,
+  destination: Destination,
   valid: ValidRequest,
 ): LoginRequest | Fault {
   const { parameter, hintedSubject } = valid;
@@ -29,13 +29,13 @@ export function loginRequestOf(
   const acrValues = spaced(parameter('acr_values'));
   const prompts = spaced(parameter('prompt'));
   const maxAge = parameter('max_age');
-  const authorization = authorizationOf(client, returnAddress, valid, claims);
+  const authorization = authorizationOf(client, destination, valid, claims);
   return {
     service: client.service,
     classes: claims.essential || acrValues.length === 0 ? claims.classes : acrValues,
     comparison: 'exact',
     essential: claims.essential,
-    // The library has turned max_age=0 into prompt=login.
+    phishable: 'deviceRequestId' in destination || undefined,
     forced: prompts.includes('login'),
     passive: prompts.includes('none'),
     maxAge: maxAge === undefined ? undefined : Number(maxAge) * SECOND,
@@ -49,17 +49,19 @@ export function loginRequestOf(
 
 function authorizationOf(
   client: Client,
-  returnAddress: ReturnAddress,
+  destination: Destination,
   { parameter, scopes, audiences }: ValidRequest,
   claims: AskedClaims,
 ): Authorization {
   const asked = (offered: string[]): string[] => offered.filter((scope) => scopes.includes(scope));
   const apis = client.apis.filter(({ audience }) => audiences.includes(audience));
+  const known = [...SCOPES, ...apis.flatMap((api) => api.scopes)];
   return {
-    returnAddress,
+    ...destination,
     responseType: parameter('response_type') === 'code' ? 'code' : 'id_token',
     scopes: asked(SCOPES),
     apiScopes: Object.fromEntries(apis.map((api) => [api.audience, asked(api.scopes)])),
+    ignoredScopes: scopes.filter((scope) => !known.includes(scope)),
     namedClaims: claims.names,
     nonce: parameter('nonce'),
     codeChallenge: parameter('code_challenge'),

@@ -2,6 +2,7 @@ import type { Platform } from '../../platform/platform.ts';
 import { messageOf, Problem } from '../../platform/problem.ts';
 import type { Clients } from './clients.ts';
 import { single, spaced } from './parameters.ts';
+import { isRegistered } from './redirect-uris.ts';
 import { knownClient } from './return-address.ts';
 import { readOwnIdToken } from './signed-tokens.ts';
 
@@ -29,7 +30,11 @@ export async function readLogoutRequest(
   const client = clientId === undefined ? undefined : knownClient(clients, clientId);
   // With no client named, nothing vouches for the address: the user logs out and stays here.
   const returnUri = client && single(parameters, 'post_logout_redirect_uri');
-  if (returnUri !== undefined && !client?.postLogoutRedirectUris.includes(returnUri)) {
+  if (
+    client &&
+    returnUri !== undefined &&
+    !isRegistered(client, client.postLogoutRedirectUris, returnUri)
+  ) {
     const named = returnUri.slice(0, 200);
     throw new Problem('unregistered-address', `post_logout_redirect_uri is ${named}`);
   }

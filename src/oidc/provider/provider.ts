@@ -1,4 +1,4 @@
-import { Router } from 'express';
+import { Router, type RequestHandler } from 'express';
 import type { Policy } from '../../login/policy/judge-session.ts';
 import type { Logout } from '../../login/sessions/logout.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
@@ -8,11 +8,12 @@ import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { authorizeRoutes } from './authorize.ts';
 import { tellOfLogout } from './back-channel.ts';
-import { registerClients, type Api, type ServiceSettings } from './clients.ts';
+import { offersDeviceFlow, registerClients, type Api, type ServiceSettings } from './clients.ts';
+import { verificationRoutes } from './device/verification.ts';
 import { endSessionRoutes } from './end-session.ts';
 import type { TokenPolicy } from './judge-token.ts';
 import type { Library } from './library/library.ts';
-import { DISCOVERY_PATHS, PATHS } from './library/paths.ts';
+import { DEVICE_AUTHORIZATION_PATH, DISCOVERY_PATHS, PATHS } from './library/paths.ts';
 import { deleteRecordsOf } from './records.ts';
 import { reply } from './reply.ts';
 
@@ -34,14 +35,18 @@ export function createOidcProvider(
 ): ServiceSide & { routes: Router } {
   const clients = registerClients(services, apis);
   const library = currentLibrary(platform, { clients, classes, homes });
-  const libraryRoutes = Router().all([...Object.values(PATHS), ...DISCOVERY_PATHS], (req, res) =>
-    library().then(({ serve }) => serve(req, res)),
-  );
+  const byLibrary: RequestHandler = (req, res) => library().then(({ serve }) => serve(req, res));
+  const belowIssuer = Router().all([...Object.values(PATHS), ...DISCOVERY_PATHS], byLibrary);
+  if (offersDeviceFlow(clients)) {
+    belowIssuer
+      .all(DEVICE_AUTHORIZATION_PATH, byLibrary)
+      .use(verificationRoutes(platform, { clients, pipeline }));
+  }
   return {
     routes: Router()
       .use(authorizeRoutes(platform, { clients, pipeline, library }))
       .use(endSessionRoutes(platform, { clients, logout, subjects }))
-      .use('/oidc', libraryRoutes),
+      .use('/oidc', belowIssuer),
     find: (id) => clients.get(id)?.service,
     reply: (res, request, outcome) => reply(platform, clients, res, request, outcome),
     tellOfLogout: (participant) => tellOfLogout(platform, clients, participant),

@@ -12,6 +12,9 @@ export interface Granted {
   claims: Claims;
   scopes: string[];
   apiScopes: Record<string, string[]>;
+  /** Asked for at the login, and passed over. */
+  ignoredScopes?: string[];
+  byDeviceFlow?: boolean;
   /** Version 0.1 kept none. */
   sessionEndsAt?: number;
 }

@@ -1,11 +1,13 @@
-import type { Response } from 'express';
+import type { Request, Response } from 'express';
 import { z } from 'zod';
+import { allowFraming } from '../../platform/http/headers.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import { redirect, withQuery } from '../../platform/redirect.ts';
 import type { Client, Clients } from './clients.ts';
 import { issuerOf } from './issuer.ts';
 import { single } from './parameters.ts';
+import { isRegistered } from './redirect-uris.ts';
 
 export const returnAddress = z.object({
   uri: z.string(),
@@ -27,7 +29,7 @@ export function knownClient(clients: Clients, clientId: string | undefined): Cli
 }
 
 export function registeredUri(client: Client, uri: string | undefined): string {
-  if (uri !== undefined && client.redirectUris.includes(uri)) return uri;
+  if (uri !== undefined && isRegistered(client, client.redirectUris, uri)) return uri;
   const named = uri?.slice(0, 200) ?? 'missing';
   throw new Problem('unregistered-address', `redirect_uri of ${client.service.name} is ${named}`);
 }
@@ -49,7 +51,13 @@ export function sendBack(
   answer: Record<string, string>,
 ): void {
   const fields = { ...answer, ...(state !== undefined && { state }), iss: issuerOf(baseUrl) };
+  // A hidden frame must get to post its error, or the client waits for it in vain.
+  if ('error' in answer && isInFrame(res.req)) allowFraming(res);
   if (mode === 'form_post') pages.postOnward(res, uri, fields);
   else if (mode === 'query') redirect(res, withQuery(uri, fields));
   else redirect(res, `${uri}#${new URLSearchParams(fields).toString()}`);
+}
+
+export function isInFrame(req: Request): boolean {
+  return ['iframe', 'frame'].includes(req.get('sec-fetch-dest') ?? '');
 }

@@ -1,4 +1,4 @@
-import type { RequestHandler } from 'express';
+import type { RequestHandler, Response } from 'express';
 import helmet from 'helmet';
 
 export function securityHeaders(baseUrl: string): RequestHandler[] {
@@ -31,4 +31,11 @@ export function securityHeaders(baseUrl: string): RequestHandler[] {
       next();
     },
   ];
+}
+
+/** Only for a page on which a click can do no harm. */
+export function allowFraming(res: Response): void {
+  const policy = res.get('Content-Security-Policy') ?? '';
+  res.setHeader('Content-Security-Policy', policy.replace(/;?frame-ancestors 'none'/, ''));
+  res.removeHeader('X-Frame-Options');
 }

@@ -52,6 +52,27 @@ test("asking for an API's scope names the API", async () => {
   assert.equal((await service.verify(tokens.access_token, JOBS)).scope, 'submit');
 });
 
+test("userinfo answers an API's token, unless a refresh has left openid out of it", async () => {
+  const browser = newBrowser();
+  const params = { claims: JSON.stringify({ userinfo: { email: null } }) };
+  const scope = 'openid offline_access read';
+  const {
+    tokens,
+    claims,
+    userinfo: said,
+  } = (await browser.logIn(service, { scope, params })).received;
+  assert.ok(said.email);
+  assert.deepEqual(
+    [said.sub, said.name, assurance(said)],
+    [claims.sub, undefined, assurance(claims)],
+  );
+
+  const tokenFor = async (more) => (await refresh(service, tokens, more)).body.access_token;
+  assert.deepEqual(await (await userinfo(service, await tokenFor({}))).json(), said);
+  assert.equal((await userinfo(service, await tokenFor({ scope: 'read' }))).status, 403);
+  assert.equal((await userinfo(service, tokens.id_token)).status, 401);
+});
+
 test('with two APIs, each token is for one of them', async () => {
   const scope = 'openid offline_access write submit';
   const { redeem } = await codeFor(newBrowser(), service, { scope });
@@ -88,7 +109,6 @@ test('a JWT can be introspected by its client and its API, and by nobody else', 
     body: new URLSearchParams({ client_id: files.id, token: tokens.access_token }),
   });
   assert.equal(unproved.status, 401);
-  assert.equal((await userinfo(service, tokens.access_token)).status, 401);
 });
 
 test('an API learns nothing from a token of another API, an ID token or an edited token', async () => {
@@ -116,5 +136,6 @@ for (const [ending, end] of Object.entries({
     assert.equal((await introspect(files, token)).active, true);
     await end(received, browser);
     assert.deepEqual(await introspect(files, token), { active: false });
+    assert.equal((await userinfo(service, token)).status, 401);
   });
 }

@@ -3,7 +3,6 @@ import {
   Provider,
   type Adapter,
   type AdapterFactory,
-  type AdapterPayload,
   type KoaContextWithOIDC,
 } from 'oidc-provider';
 import { SECOND } from '../../../platform/clock.ts';
@@ -17,6 +16,11 @@ import {
   saveToken,
   type AnswerRecord,
 } from '../records.ts';
+import { deviceCodes } from './device-codes.ts';
+import { dropFromScope, grantPayload, isCallTo, refuseFromAdapter } from './undocumented.ts';
+
+/** The kind of token that the library signs as a JWT, and does not store. */
+export const API_TOKEN = 'ApiToken';
 
 const recordsOfCalls = new WeakMap<KoaContextWithOIDC, AnswerRecord>();
 
@@ -31,6 +35,9 @@ export function recordOf(ctx: KoaContextWithOIDC | undefined): AnswerRecord {
 export function adapterFor(platform: Platform, policy: TokenPolicy): AdapterFactory {
   return (model) => {
     if (model === 'Grant') return grants(platform);
+    if (model === 'DeviceCode') {
+      return deviceCodes(platform, policy.clients, tokens(platform, policy, model));
+    }
     const isToken = ['AuthorizationCode', 'AccessToken', 'RefreshToken'].includes(model);
     return isToken ? tokens(platform, policy, model) : EMPTY;
   };
@@ -54,12 +61,15 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
   return {
     ...EMPTY,
     async find(value) {
-      const stored = await findToken(database, kind, value, clock());
+      const { ctx } = Provider;
+      const forApi = isCallTo('userinfo', ctx) && value.includes('.');
+      const stored = await findToken(database, forApi ? API_TOKEN : kind, value, clock());
       // A token that is revoked while the policy forbids it must not come back with the policy.
-      const revoking = Provider.ctx?.oidc.route === 'revocation';
-      const found = stored && !revoking ? judgeToken(stored, policy) : stored;
-      if (!found || !Provider.ctx) return undefined;
-      recordsOfCalls.set(Provider.ctx, found.record);
+      const found = stored && !isCallTo('revocation', ctx) ? judgeToken(stored, policy) : stored;
+      if (!found || !ctx) return undefined;
+      recordsOfCalls.set(ctx, found.record);
+      // Authlib repeats in a refresh all that it asked for at the login.
+      if (isCallTo('token', ctx)) dropFromScope(ctx, found.record.granted.ignoredScopes ?? []);
       return { ...found.payload, jti: value, consumed: found.consumed };
     },
     upsert: (value, payload, seconds = 0) =>
@@ -71,7 +81,8 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
         expiresAt: clock() + seconds * SECOND,
       }),
     async consume(value) {
-      if (!(await consumeToken(database, value))) throw new errors.InvalidGrant('already used');
+      const isFirst = await consumeToken(database, value);
+      if (!isFirst) refuseFromAdapter(new errors.InvalidGrant('already used'));
     },
     destroy: (value) => deleteToken(database, value),
   };
@@ -80,18 +91,7 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
 function grants({ database }: Platform): Adapter {
   return {
     ...EMPTY,
-    find: () => Promise.resolve(asGrant(recordOf(Provider.ctx))),
+    find: () => Promise.resolve(grantPayload(recordOf(Provider.ctx))),
     destroy: (id) => deleteRecord(database, id),
-  };
-}
-
-function asGrant({ id, granted }: AnswerRecord): AdapterPayload {
-  const apis = Object.entries(granted.apiScopes);
-  return {
-    jti: id,
-    clientId: granted.clientId,
-    accountId: granted.subject,
-    openid: { scope: granted.scopes.join(' '), claims: Object.keys(granted.claims) },
-    resources: Object.fromEntries(apis.map(([audience, scopes]) => [audience, scopes.join(' ')])),
   };
 }

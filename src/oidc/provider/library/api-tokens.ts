@@ -6,9 +6,8 @@ import type { Platform } from '../../../platform/platform.ts';
 import type { Api, Clients } from '../clients.ts';
 import { judgeToken, type TokenPolicy } from '../judge-token.ts';
 import { deleteToken, findToken, saveToken } from '../records.ts';
-import { recordOf } from './adapter.ts';
-
-const KIND = 'ApiToken';
+import { API_TOKEN, recordOf } from './adapter.ts';
+import { gaveUpOnJwt, isCallTo, lifetimeOfIssuedJwt, userinfoPayload } from './undocumented.ts';
 
 type ResourceIndicators = NonNullable<Configuration['features']>['resourceIndicators'];
 
@@ -31,34 +30,39 @@ export function resourceIndicators(clients: Clients): ResourceIndicators {
   };
 }
 
-/** The library forgets a JWT once it is signed. Stile keeps its hash, so that it can be ended. */
+/** The library forgets a JWT once it is signed. Stile keeps its hash, for userinfo and to end it. */
 export async function rememberApiToken(
   { database, clock }: Platform,
   ctx: KoaContextWithOIDC,
 ): Promise<void> {
   const value = field(ctx.body, 'access_token');
-  const token = value === undefined ? undefined : ctx.oidc.accessToken;
-  if (value === undefined || token?.format !== 'jwt') return;
-  const expiresAt = clock() + token.expiration * SECOND;
-  await saveToken(database, recordOf(ctx).id, { value, kind: KIND, payload: {}, expiresAt });
+  const lifetime = value === undefined ? undefined : lifetimeOfIssuedJwt(ctx);
+  if (value === undefined || lifetime === undefined) return;
+  const record = recordOf(ctx);
+  await saveToken(database, record.id, {
+    value,
+    kind: API_TOKEN,
+    payload: userinfoPayload(ctx, record),
+    expiresAt: clock() + lifetime * SECOND,
+  });
 }
 
-/** Asked to introspect or revoke a JWT, the library authenticates the caller and then gives up. */
+/** Introspects or revokes a JWT, which the library does not. */
 export async function answerForApiToken(
   { database, clock }: Platform,
   policy: TokenPolicy,
   ctx: KoaContextWithOIDC,
 ): Promise<void> {
-  if (field(ctx.body, 'error') !== 'unsupported_token_type') return;
-  const { client: caller, params, route } = ctx.oidc;
+  if (!gaveUpOnJwt(ctx)) return;
+  const { client: caller, params } = ctx.oidc;
   const value = field(params, 'token');
   if (!caller || value === undefined) return;
 
-  const found = await findToken(database, KIND, value, clock());
+  const found = await findToken(database, API_TOKEN, value, clock());
   const owner = found?.record.granted.clientId;
   const isOwner = owner === caller.clientId;
   ctx.status = 200;
-  if (route === 'revocation') {
+  if (isCallTo('revocation', ctx)) {
     if (isOwner) await deleteToken(database, value);
     ctx.body = '';
     return;

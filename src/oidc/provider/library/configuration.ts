@@ -10,15 +10,16 @@ import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { inSeconds } from '../../seconds.ts';
 import { CLAIMS_BY_SCOPE, SCOPES } from '../claims.ts';
-import type { Client, Clients } from '../clients.ts';
+import { offersDeviceFlow, type Client, type Clients } from '../clients.ts';
 import { issuerOf } from '../issuer.ts';
 import type { TokenPolicy } from '../judge-token.ts';
 import { LIFETIMES } from '../lifetimes.ts';
+import { isOwnOrigin } from '../redirect-uris.ts';
 import { ALGORITHM } from '../signed-tokens.ts';
 import { adapterFor, recordOf } from './adapter.ts';
 import { resourceIndicators } from './api-tokens.ts';
-import { PATHS } from './paths.ts';
-import { STAND_IN_URI, stopWhenValid } from './request-check.ts';
+import { DEVICE_AUTHORIZATION_PATH, PATHS, VERIFICATION_PATH } from './paths.ts';
+import { probePolicy, STAND_IN_URI } from './request-check.ts';
 
 /** Many of the library's default functions print a notice among the log lines; none is left. */
 export function configurationOf(
@@ -33,7 +34,12 @@ export function configurationOf(
     // It signs with the first.
     jwks: { keys: keys.map(jwkOf) },
     enabledJWA: { idTokenSigningAlgValues: [ALGORITHM] },
-    routes: { ...PATHS, authorization: '/authorize' },
+    routes: {
+      ...PATHS,
+      authorization: '/authorize',
+      device_authorization: DEVICE_AUTHORIZATION_PATH,
+      code_verification: VERIFICATION_PATH,
+    },
     features: featuresFor(clients),
     discovery: {
       end_session_endpoint: `${issuerOf(platform.baseUrl)}/logout`,
@@ -46,10 +52,10 @@ export function configurationOf(
     scopes: SCOPES,
     extraParams: ['aarc_idp_hint', 'idphint'],
     allowOmittingSingleRegisteredRedirectUri: false,
-    interactions: { policy: stopWhenValid() },
+    interactions: { policy: probePolicy() },
     clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
     clientBasedCORS: (_ctx, origin, { clientId }) =>
-      clients.get(clientId)?.redirectUris.some((uri) => new URL(uri).origin === origin) ?? false,
+      isOwnOrigin(clients.get(clientId)?.redirectUris ?? [], origin),
     renderError(ctx, out) {
       ctx.body = out;
     },
@@ -58,7 +64,7 @@ export function configurationOf(
     subjectTypes: ['public', 'pairwise'],
     findAccount: (ctx, sub) => ({
       accountId: sub,
-      claims: () => ({ ...recordOf(ctx).granted.claims, sub }),
+      claims: () => ({ ...recordOf(ctx).granted.claims, ...recordOf(ctx).granted.assurance, sub }),
     }),
     claims: { ...CLAIMS_BY_SCOPE },
     conformIdTokenClaims: false,
@@ -79,6 +85,7 @@ function featuresFor(clients: Clients): Configuration['features'] {
     introspection: ownTokens,
     revocation: ownTokens,
     resourceIndicators: resourceIndicators(clients),
+    deviceFlow: { enabled: offersDeviceFlow(clients) },
     devInteractions: { enabled: false },
     dPoP: { enabled: false },
     pushedAuthorizationRequests: { enabled: false },
@@ -92,7 +99,7 @@ function lifetimesBy(clock: Clock): Configuration['ttl'] {
   return {
     IdToken(ctx) {
       // The first tells of the session, even where offline access outlives that.
-      const isFirst = ctx.oidc.params?.grant_type === 'authorization_code';
+      const isFirst = ctx.oidc.params?.grant_type !== 'refresh_token';
       const { sessionEndsAt = Infinity } = recordOf(ctx).granted;
       return withinRecord(
         ctx,
@@ -101,19 +108,23 @@ function lifetimesBy(clock: Clock): Configuration['ttl'] {
     },
     AccessToken: (ctx, { aud }) =>
       withinRecord(ctx, aud === undefined ? LIFETIMES.accessToken : LIFETIMES.apiToken),
+    DeviceCode: inSeconds(LIFETIMES.deviceCode),
     RefreshToken: (ctx) => withinRecord(ctx, LIFETIMES.offlineAccess),
   };
 }
 
-function metadataOf({ clientId, clientSecret, responseTypes }: Client): ClientMetadata {
+function metadataOf({ clientId, clientSecret, responseTypes, deviceFlow }: Client): ClientMetadata {
   const grantTypes = { code: ['authorization_code', 'refresh_token'], id_token: ['implicit'] };
+  const ofDevice = deviceFlow
+    ? ['urn:ietf:params:oauth:grant-type:device_code', 'refresh_token']
+    : [];
   return {
     client_id: clientId,
     client_secret: clientSecret,
     token_endpoint_auth_method: clientSecret === undefined ? 'none' : 'client_secret_basic',
     redirect_uris: [STAND_IN_URI],
     response_types: responseTypes,
-    grant_types: responseTypes.flatMap((type) => grantTypes[type]),
+    grant_types: [...new Set([...responseTypes.flatMap((type) => grantTypes[type]), ...ofDevice])],
   };
 }
 

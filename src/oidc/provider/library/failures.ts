@@ -4,7 +4,7 @@ import { Problem } from '../../../platform/problem.ts';
 
 export type Middleware = (ctx: KoaContextWithOIDC, next: () => Promise<unknown>) => Promise<void>;
 
-const BODY_LIMIT = 64 * 1024;
+export const BODY_LIMIT = 64 * 1024;
 
 /** A body that does not announce its length is cut off by the library, a little sooner. */
 export const refuseLargeBody: Middleware = async (ctx, next) => {
@@ -19,6 +19,7 @@ export function reportFailures({ log, metrics }: Platform, provider: Provider): 
   const refusals = new WeakMap<KoaContextWithOIDC, errors.OIDCProviderError>();
   const note = refusals.set.bind(refusals);
   provider.on('grant.error', note);
+  provider.on('device_authorization.error', note);
   provider.on('userinfo.error', note);
   provider.on('introspection.error', note);
   provider.on('revocation.error', note);
@@ -35,7 +36,7 @@ export function reportFailures({ log, metrics }: Platform, provider: Provider): 
   return async (ctx, next) => {
     await next().catch((error: unknown) => fail(ctx, error));
     const refusal = refusals.get(ctx);
-    if (!refusal || ctx.status === 200) return;
+    if (!refusal || ctx.status === 200 || refusal.error === 'authorization_pending') return;
     const { error, error_detail: detail, error_description: description } = refusal;
     const client = ctx.oidc.client?.clientId;
     log.warn({ client, error, cause: detail ?? description }, 'OIDC call refused');

@@ -3,14 +3,18 @@ import { Provider, type KoaContextWithOIDC } from 'oidc-provider';
 import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { messageOf } from '../../../platform/problem.ts';
+import { inSeconds } from '../../seconds.ts';
+import { POLL_INTERVAL } from '../device/requests.ts';
 import { issuerOf } from '../issuer.ts';
 import type { TokenPolicy } from '../judge-token.ts';
 import type { Fault } from '../return-address.ts';
 import { recordOf } from './adapter.ts';
 import { answerForApiToken, rememberApiToken } from './api-tokens.ts';
+import { withStrictBasicAuth } from './basic-auth.ts';
 import { configurationOf } from './configuration.ts';
 import { refuseLargeBody, reportFailures } from './failures.ts';
-import { requestCheck, type ValidRequest } from './request-check.ts';
+import { requestCheck } from './request-check.ts';
+import { addressFromIssuer, isCallTo, type ValidRequest } from './undocumented.ts';
 
 /** All that Stile uses of oidc-provider. */
 export interface Library {
@@ -26,12 +30,16 @@ export function createLibrary(
 ): Library {
   const configuration = configurationOf(platform, policy, keys);
   const provider = new Provider(issuerOf(platform.baseUrl), configuration);
-  // Left to itself, it would build the addresses that it publishes from the Host header.
-  provider.OIDCContext.prototype.urlFor = (name) => provider.urlFor(name);
+  addressFromIssuer(provider);
   provider.onerror = (error) => platform.log.warn({ cause: messageOf(error) }, 'OIDC call broke');
 
   provider.use(refuseLargeBody);
   provider.use(reportFailures(platform, provider));
+  provider.use(async (ctx: KoaContextWithOIDC, next) => {
+    await next();
+    // oidc-client-ts throws at any type but JSON, even that of an empty body.
+    if (ctx.status === 200 && isCallTo('revocation', ctx)) ctx.remove('Content-Type');
+  });
   provider.use(async (ctx: KoaContextWithOIDC, next) => {
     await next();
     if (ctx.status === 200) await rememberApiToken(platform, ctx);
@@ -42,8 +50,15 @@ export function createLibrary(
     addAssuranceOfRefreshToken(ctx);
   });
 
+  provider.on('device_authorization.success', (_ctx, body) => {
+    body.interval = inSeconds(POLL_INTERVAL);
+  });
+
   const serve = provider.callback();
-  return { serve, check: requestCheck(provider, serve) };
+  return {
+    serve: async (req, res) => serve(await withStrictBasicAuth(policy.clients, req), res),
+    check: requestCheck(provider, serve),
+  };
 }
 
 /** When it introspects, the library gives these claims for access tokens only. */

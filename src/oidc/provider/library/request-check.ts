@@ -1,18 +1,8 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import { errors, interactionPolicy, type KoaContextWithOIDC, type Provider } from 'oidc-provider';
-import { field } from '../../../platform/forms.ts';
-import { spaced } from '../parameters.ts';
+import { errors, interactionPolicy, type Provider } from 'oidc-provider';
 import type { Fault } from '../return-address.ts';
-
-export interface ValidRequest {
-  parameter: (name: string) => string | undefined;
-  scopes: string[];
-  /** Of the APIs that it wants tokens for. */
-  audiences: string[];
-  /** From its verified `id_token_hint`. */
-  hintedSubject: string | undefined;
-}
+import { stopWhenValid, validRequestOf, type ValidRequest } from './undocumented.ts';
 
 /**
  * Stile has matched the real redirect URI, and sends the answer itself. The library is shown this
@@ -48,27 +38,9 @@ export function requestCheck(
   };
 }
 
-/** The library consults its policy once a request has passed every check. This one stops it there. */
-export function stopWhenValid(): interactionPolicy.Prompt[] {
-  const { Check, Prompt } = interactionPolicy;
-  const stop = new Check('valid', 'the request is valid', (ctx) => {
+/** Gives a probe its verdict, in place of the library's own login. */
+export function probePolicy(): interactionPolicy.Prompt[] {
+  return stopWhenValid({ errors, interactionPolicy }, (ctx) => {
     if (ctx.req instanceof Probe) ctx.req.verdict = validRequestOf(ctx);
-    throw new errors.LoginRequired();
   });
-  const understood = ['login', 'consent', 'select_account'];
-  return [
-    new Prompt({ name: 'stop' }, stop),
-    ...understood.map((name) => new Prompt({ name, requestable: true })),
-  ];
-}
-
-function validRequestOf({ oidc, query }: KoaContextWithOIDC): ValidRequest {
-  const { params, resourceServers = {}, entities } = oidc;
-  return {
-    parameter: (name) => field(params, name),
-    // As sent: the library drops offline_access unless consent is asked, but the operator gave it.
-    scopes: spaced(field(query, 'scope')),
-    audiences: Object.keys(resourceServers),
-    hintedSubject: field(entities.IdTokenHint?.payload, 'sub'),
-  };
 }
