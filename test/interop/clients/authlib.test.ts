@@ -41,4 +41,19 @@ describe('Authlib', () => {
     assert.equal((await open('/userinfo')).sub, login.subject);
     assert.equal((await open('/refresh')).sub, login.subject);
   });
+
+  test('may send a secret with + and % as it is written', async (t) => {
+    await logInWith(t, { secret: 'a+secret/from%base64==' });
+  });
+
+  test('may repeat in a refresh a scope that was ignored at the login', async (t) => {
+    const { login, open } = await logInWith(t, { scope: 'openid email offline_access unheard-of' });
+    assert.equal((await open('/refresh')).sub, login.subject);
+  });
+
+  test("reads userinfo although it asked for an API's scope too", async (t) => {
+    const apis = [{ name: 'files', audience: 'urn:example:files', scopes: ['read'] }];
+    const { login, open } = await logInWith(t, { scope: 'openid email read', apis });
+    assert.equal((await open('/userinfo')).sub, login.subject);
+  });
 });

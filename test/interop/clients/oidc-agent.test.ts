@@ -86,9 +86,34 @@ async function logInByRedirect(t, account: string, ...options: string[]) {
 
 describe('oidc-agent', () => {
   test('gets MFA as a client with a secret', async (t) => {
-    const { services } = configOfRecipe('oidc-agent', '', 'the-client-secret');
+    const { services } = configOfRecipe('oidc-agent');
+    Object.assign(services[0].oidc, { redirectUris: [redirectUri], clientSecret: 'a-secret' });
+    await world.restart({ services });
+    await logInByRedirect(t, 'confidential', '--client-secret=a-secret');
+  });
+
+  test('gets MFA as a public client, which sends an empty secret', async (t) => {
+    const { services } = configOfRecipe('oidc-agent');
     services[0].oidc.redirectUris = [redirectUri];
     await world.restart({ services });
-    await logInByRedirect(t, 'confidential');
+    await logInByRedirect(t, 'registered');
+  });
+
+  test('gets MFA by a redirect to any port on loopback', async (t) => {
+    await world.restart(configOfRecipe('oidc-agent'));
+    await logInByRedirect(t, 'any-port');
+  });
+
+  test('gets MFA by the device flow', async (t) => {
+    await world.restart(configOfRecipe('oidc-agent'));
+    const generating = generate(t, 'With a browser elsewhere', 'device');
+    const address = await generating.prints(/(?<=visit:\n)http\S+(?=\n)/);
+    const code = await generating.prints(/(?<=enter the code: )\S+(?=\n)/);
+
+    const entry = await (await newcomer(world)).open(address);
+    const confirmation = await entry.submit({ user_code: code });
+    await world.enrolApp(await confirmation.submit());
+    await assertSucceeds(generating);
+    await assertTokensSayMfa('device');
   });
 });

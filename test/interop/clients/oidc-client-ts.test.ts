@@ -83,4 +83,19 @@ describe('oidc-client-ts in Chromium', () => {
     await user.enter('username', user.person.username);
     assert.deepEqual(await shownTo(user), { error: 'MFA is required' });
   });
+
+  visit('logs out with revokeTokensOnSignout', async (user) => {
+    await logIn(user);
+    await logOut(user, { revokeTokensOnSignout: true });
+  });
+
+  visit('gets an error from a silent login in a frame, and need not time out', async ({ tab }) => {
+    await tab.goto(url);
+    const error = await tab.evaluate(() =>
+      usersWith({})
+        .signinSilent()
+        .catch(({ error, message }) => error ?? message),
+    );
+    assert.equal(error, 'login_required');
+  });
 });

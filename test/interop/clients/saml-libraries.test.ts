@@ -1,6 +1,8 @@
-import { after, describe } from 'node:test';
+import assert from 'node:assert/strict';
+import { after, describe, test } from 'node:test';
+import { MFA } from '../../../src/login/records/levels.ts';
 import { startWorld } from '../../support/world.ts';
-import { asksForMfa } from './asks-for-mfa.ts';
+import { asksForMfa, newcomer, shownBy } from './asks-for-mfa.ts';
 import { startProgram } from './program.ts';
 import { configOfRecipe } from './recipe.ts';
 
@@ -20,6 +22,13 @@ await world.restart({
 
 describe('pysaml2', () => {
   asksForMfa(world, `${pysaml2.url}/login`, /StatusAuthnFailed/);
+
+  test('may sign with its default, SHA-1, where it need not sign at all', async () => {
+    const browser = await newcomer(world);
+    const { page } = await world.enrolApp(await browser.open(`${pysaml2.url}/signed-login`));
+    assert.match(browser.history[1].url, /rsa-sha1/);
+    assert.equal(shownBy(page).authnClass, MFA);
+  });
 });
 
 describe('node-saml', () => {

@@ -46,6 +46,11 @@ def login(**options):
     return redirect(dict(sent["headers"])["Location"])
 
 
+@app.get("/signed-login")
+def signed_login():
+    return login(sign=True)
+
+
 @app.post("/acs")
 def acs():
     outstanding = {session.pop("request"): "/"}
