@@ -93,5 +93,7 @@ test('a user who could enrol cannot take the way back with a weaker class', asyn
   const browser = world.browser(person);
   const impossible = await browser.logIn(saml, { classes: [MFA, PPT] });
   await world.setPhone(person);
-  assert.equal((await impossible.submit()).name, 'send-sms');
+  const late = await impossible.submit();
+  assert.equal(late.name, 'not-saved');
+  assert.equal((await late.follow('Continue')).name, 'send-sms');
 });

@@ -84,8 +84,9 @@ test("a login that waited for the former person's factor ends, whoever's code is
   browser.person = attacker.person;
   await browser.logIn(oidc, { forced: true });
 
-  const { received } = await world.answer(victimsChallenge, attacker.app);
-  assert.equal(received.refusal, 'denied');
+  const late = await victimsChallenge.submit({ code: attacker.app.code() });
+  assert.equal(late.name, 'not-saved');
+  assert.equal((await late.follow('Continue')).received.refusal, 'denied');
 });
 
 test('the time in the answer is that of the login at home, not of the second factor', async () => {
