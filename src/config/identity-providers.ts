@@ -33,6 +33,11 @@ export const homePolicy = {
     .describe(
       'If it gives eppns to new people: the days without a login after which an eppn no longer finds its account.',
     ),
+  linkWithoutGate: flag
+    .optional()
+    .describe(
+      'Let users add an identity there, if it has no account, on its password alone. Services get nothing from such an identity.',
+    ),
   mfa: z
     .strictObject({
       trust: flag.default(true).describe('Whether its word on MFA counts.'),

@@ -5,6 +5,7 @@ import { sql, type Queries } from '../platform/database.ts';
 import { Problem } from '../platform/problem.ts';
 import { withSessionsAccount } from './account-lock.ts';
 import { isFault, type Fault } from './fault.ts';
+import { newsAtStep } from './linking/new-identity.ts';
 import type { StepUpParts } from './parts.ts';
 import type { Posted } from './step-form.ts';
 
@@ -28,13 +29,15 @@ export async function attempt(
   posted: Posted,
   tried: Attempt,
 ): Promise<Progress | undefined> {
-  const { login, session } = posted;
+  const { login, session, step } = posted;
   const result = await withSessionsAccount(database, session, async (transaction) => {
     const latest = await findLogin(transaction, login.id, clock());
     if (!isDeepStrictEqual(latest?.progress, login.progress)) return undefined;
     const judged = await tried.check(transaction, clock());
-    if (judged && !isFault(judged)) await saveWithReceipt(transaction, posted, judged);
-    return judged;
+    if (!judged || isFault(judged)) return judged;
+    const news = newsAtStep(step, judged, clock());
+    await saveWithReceipt(transaction, posted, news);
+    return news;
   });
 
   if (!result) {

@@ -18,7 +18,8 @@ export interface Fault {
     | `sms-${SmsFailure}`
     | 'bad-phone'
     | 'bad-name'
-    | 'last-factor';
+    | 'last-factor'
+    | 'last-identity';
   /** How long until the next code can be tried, in milliseconds. */
   wait?: number;
 }

@@ -13,10 +13,10 @@ import { formAtStep, type Posted } from './step-form.ts';
 import { currentBlock } from './throttle.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
 
-const holderOf = ({ login, session }: Waiting): CodeHolder => ({
+const holderOf = ({ login, session, step }: Waiting): CodeHolder => ({
   accountId: session.accountId,
   browser: login.browser,
-  purpose: 'gate',
+  purpose: step.linking ? 'link' : 'gate',
 });
 
 /** Asks for the SMS code if one is on its way, and else offers to send one. */

@@ -4,7 +4,8 @@ import { currentReference } from '../platform/reference.ts';
 import type { StepUpParts } from './parts.ts';
 
 /** What a user may ring the help desk about, though it is no error. */
-type Happening = 'enrolment-impossible' | 'form-not-saved' | 'sms-sent' | 'sms-not-sent';
+type Happening =
+  'enrolment-impossible' | 'link-impossible' | 'form-not-saved' | 'sms-sent' | 'sms-not-sent';
 
 /** Writes a log line and an audit row. Resolves to the reference that finds both. */
 export async function noteForHelpDesk(

@@ -1,5 +1,6 @@
 import { factorOptionsOf } from '../login/pipeline/factor-options.ts';
-import { outlastsRenewal, type Proof } from '../login/records/session.ts';
+import type { HeldProof } from '../login/records/login.ts';
+import { outlastsRenewal, type Proof, type Session } from '../login/records/session.ts';
 import { sql, type Queries } from '../platform/database.ts';
 import type { StepUpParts } from './parts.ts';
 import type { Waiting } from './waiting.ts';
@@ -15,6 +16,15 @@ export async function leaveStands(
     // Another browser's factor shuts the gate too.
     return !options.gateWithdrawn && options.factorLevel === undefined;
   }
+  return proofIsHeld(transaction, session, heldProof);
+}
+
+/** False too if the session has ended. */
+export async function proofIsHeld(
+  transaction: Queries,
+  session: Session,
+  heldProof: HeldProof | undefined,
+): Promise<boolean> {
   const rows = await transaction.all<{ proof: Proof; codesRenewedAt: number | null }>(sql`
     SELECT proof, codes_renewed_at AS "codesRenewedAt" FROM proofs, accounts
     WHERE session_id = ${session.id} AND accounts.id = ${session.accountId}`);

@@ -6,6 +6,7 @@ import { Problem } from '../platform/problem.ts';
 import { redirect } from '../platform/redirect.ts';
 import { currentReference } from '../platform/reference.ts';
 import { noteForHelpDesk } from './help-references.ts';
+import { linkFormId } from './linking/new-identity.ts';
 import type { StepUpParts } from './parts.ts';
 import { receiptOf, type Receipt } from './receipts.ts';
 import { waitingAt, type Waiting } from './waiting.ts';
@@ -43,13 +44,20 @@ export function formAtStep<Kind extends Step['kind']>(
 
     try {
       const waiting = await waitingAt(parts, kinds, req, res);
-      await (waiting ? handle({ ...waiting, receipt, tooLate }) : tooLate());
+      const isDue = waiting && isMeantFor(waiting);
+      await (isDue ? handle({ ...waiting, receipt, tooLate }) : tooLate());
     } catch (error) {
       const isOver = error instanceof Problem && error.kind === 'login-gone';
       throw isOver && !(await receipt.find(database)) ? new UnsavedForm(error.message) : error;
     }
   };
   return [...browsers.ownForm, route];
+}
+
+/** A linking login asks for two accounts' codes at one address. An operator's view may send no ID. */
+function isMeantFor({ req, login, step }: Waiting): boolean {
+  const sent = field(req.body, 'form');
+  return sent === undefined || sent === linkFormId(login, step);
 }
 
 /** Anyone can begin a login, so without a session there is a log line but no audit row. */

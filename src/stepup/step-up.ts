@@ -8,12 +8,22 @@ import { enrolmentRoutes, showChoice } from './enrolment.ts';
 import { showFirstCodes } from './first-codes.ts';
 import { gateRoutes, showGate } from './gate.ts';
 import { showImpossible } from './impossible.ts';
+import { addIdentity } from './linking/add-identity.ts';
+import { showCannotLink, showLink } from './linking/link-pages.ts';
 import type { StepUpParts } from './parts.ts';
 import { recoveryRoutes } from './recovery.ts';
 import { formAtStep } from './step-form.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
 
-const STEPS = ['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'] as const;
+const STEPS = [
+  'challenge',
+  'unlock',
+  'impossible',
+  'enrol',
+  'show-recovery-codes',
+  'link',
+  'cannot-link',
+] as const;
 
 /** The pages between the login at home and the answer. */
 export function stepUpRoutes(parts: StepUpParts): Router {
@@ -47,6 +57,11 @@ export function stepUpRoutes(parts: StepUpParts): Router {
   );
   button('give-up', 'impossible', { gaveUp: true });
   button('not-now', 'enrol', { newFactor: undefined });
+  routes.post(
+    `${STEP_UP}/link`,
+    ...formAtStep(parts, ['link'], (posted) => addIdentity(parts, posted)),
+  );
+  button('link-again', 'cannot-link', { link: undefined, linkPass: undefined });
   return routes;
 }
 
@@ -65,6 +80,10 @@ function showStep(
     case 'enrol':
       showChoice(parts, { ...waiting, step });
       return;
+    case 'link':
+      return showLink(parts, { ...waiting, step });
+    case 'cannot-link':
+      return showCannotLink(parts, { ...waiting, step });
     case 'impossible':
       return showImpossible(parts, { ...waiting, step });
   }

@@ -6,6 +6,7 @@ import type { Step, StepOf } from '../login/next-step/step.ts';
 import { ownLogin } from '../login/pipeline/own-login.ts';
 import type { Session } from '../login/records/session.ts';
 import { redirect } from '../platform/redirect.ts';
+import { linkFormId, newIdentityShown, sessionAtStep } from './linking/new-identity.ts';
 import type { StepUpParts } from './parts.ts';
 
 export const STEP_UP = stepUpPath(':login');
@@ -15,7 +16,10 @@ export interface Waiting<Kind extends Step['kind'] = Step['kind']> {
   req: Request;
   res: Response;
   login: Login;
+  /** Names the account that the page works on: the user's, or that of an identity which they add. */
   session: Session;
+  /** The browser's, whatever the step. */
+  ownSession: Session;
   step: StepOf<Kind>;
   /** The address of this login's step-up page, below which the others lie. */
   url: string;
@@ -57,12 +61,18 @@ export async function waitingAt<Kind extends Step['kind']>(
   const url = baseUrl + stepUpPath(login.id);
   const loginUrl = baseUrl + loginPath(login.id);
   const { service, accountTask } = login.request;
-  const shared = { service, addingFactor: accountTask === 'add-factor', step, url, loginUrl };
+  const shared = {
+    ...{ service, step, url, loginUrl },
+    addingFactor: accountTask === 'add-factor' || accountTask === 'add-identity',
+    formId: linkFormId(login, step),
+    newIdentity: step.linking && newIdentityShown(parts, login),
+  };
   return {
     req,
     res,
     login,
-    session,
+    session: sessionAtStep(session, step),
+    ownSession: session,
     step,
     url,
     show: (view, data) => pages.show(res, `step-up/${view}`, { ...shared, ...data }),
@@ -72,10 +82,11 @@ export async function waitingAt<Kind extends Step['kind']>(
 
 /** Leave can be earned in another tab, and is this login's from the first page that rests on it. */
 async function keepingLeave({ database }: StepUpParts, login: Login, step: Step): Promise<Login> {
-  if (step.kind !== 'enrol') return login;
+  const { gate, heldProof } = step.kind === 'enrol' ? step : { gate: undefined, ...step.linking };
+  if (!gate && !heldProof) return login;
   const { progress } = login;
-  const leave = step.gate ? { gate: step.gate } : { heldProof: step.heldProof };
-  const isKept = step.gate ? step.gate === progress.gate : step.heldProof === progress.heldProof;
+  const leave = gate ? { gate } : { heldProof };
+  const isKept = gate ? gate === progress.gate : heldProof === progress.heldProof;
   if (isKept) return login;
   await saveLogin(database, login, leave);
   return { ...login, progress: { ...progress, ...leave } };

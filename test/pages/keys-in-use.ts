@@ -17,6 +17,7 @@ const FACTORS = quotedIn('src/stepup/factors/*.ts', /^ {4}name: (.+)/gm);
 const FILLINGS = {
   'account.*': quotedIn('views/account/account.ejs', /which of (.+)/g),
   'account.login-*': quotedIn('src/stepup/account/overview.ts', /result: (.+)/g),
+  'cannot-link.*': quotedIn('src/login/next-step/step.ts', /LinkObstacle =([^;]+)/g),
   'challenge.use-*': FACTORS,
   'choose.*': FACTORS,
   'factor.*': FACTORS,

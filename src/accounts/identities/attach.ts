@@ -1,4 +1,4 @@
-import type { Queries } from '../../platform/database.ts';
+import { sql, type Queries } from '../../platform/database.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
 import { lockAccounts, record, type Operation } from '../operation.ts';
 import type { Arrival } from './arrival.ts';
@@ -17,6 +17,8 @@ interface Attachment {
   into: string;
   /** The account whose gate the user has passed: what `accountOf` said of this arrival. */
   from: string | undefined;
+  /** What opened that gate. 'waiver' marks the identity for good. */
+  allowedBy?: string;
 }
 
 /**
@@ -26,7 +28,7 @@ interface Attachment {
 export async function attachIdentity(
   operation: Operation,
   sealer: Sealer,
-  { arrival, into, from }: Attachment,
+  { arrival, into, from, allowedBy }: Attachment,
 ): Promise<{ identityId: string } | { refused: 'changed' }> {
   const { transaction } = operation;
   const plan = await lockedPlanFor(transaction, arrival);
@@ -37,6 +39,10 @@ export async function attachIdentity(
   if (from !== undefined && from !== into) await mergeAccounts(operation, sealer, { from, into });
   const afterMerge = await lockedPlanFor(transaction, arrival);
   const { identityId } = await storePlan(operation, arrival, afterMerge, into);
-  if (from !== into) await record(operation, into, 'identity-added', { home: arrival.home.key });
+  if (allowedBy === 'waiver') {
+    await transaction.run(sql`UPDATE identities SET gate_waived = true WHERE id = ${identityId}`);
+  }
+  const detail = { home: arrival.home.key, allowedBy };
+  if (from !== into) await record(operation, into, 'identity-added', detail);
   return { identityId };
 }

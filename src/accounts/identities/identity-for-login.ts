@@ -16,7 +16,11 @@ export async function identityForLogin(
   const unchanged = Object.values(changes).every((list) => list.length === 0);
   if (identity && unchanged && !(arrival.phone && identity.takesPhone)) {
     if (isNews(arrival, identity, now)) await noteVisit(database, identity.id, arrival, now);
-    return { identityId: identity.id, accountId: identity.accountId };
+    return {
+      identityId: identity.id,
+      accountId: identity.accountId,
+      gateWaived: identity.gateWaived,
+    };
   }
 
   // In case this home's metadata was missing at the start.

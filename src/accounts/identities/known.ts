@@ -22,6 +22,8 @@ export interface KnownIdentity {
   placeholder: boolean;
   /** Whether its account would take a number from home. */
   takesPhone: boolean;
+  /** Whether it was linked on a password alone. */
+  gateWaived: boolean;
   /** The other sides of its open conflicts. */
   doubles: Double[];
 }
@@ -50,6 +52,7 @@ const DOUBLES = sql`
 export function knownIdentities(queries: Queries, arrival: Arrival): Promise<KnownIdentity[]> {
   return queries.all<KnownIdentity>(sql`
     SELECT identity.id, account_id AS "accountId", home, name, mail, last_seen_on AS "lastSeenOn",
+           gate_waived AS "gateWaived",
            placeholder AND NOT had_factor AS placeholder,
            phone IS NULL AND phone_set_by IS NULL AND NOT had_factor AS "takesPhone",
            ${identifiersOf(sql`identity.id`)} AS identifiers, ${DOUBLES} AS doubles

@@ -10,12 +10,15 @@ export interface Identity {
   identifiers: { kind: string; value: string; attribute?: string }[];
   createdAt: number;
   lastSeenOn: number | null;
+  /** Whether it was linked on a password alone. */
+  gateWaived: boolean;
 }
 
 /** The oldest first. */
 export function identitiesOf(queries: Queries, accountId: string): Promise<Identity[]> {
   return queries.all<Identity>(sql`
     SELECT id, home, name, mail, created_at AS "createdAt", last_seen_on AS "lastSeenOn",
+           gate_waived AS "gateWaived",
            array(SELECT json_strip_nulls(json_build_object(
                           'kind', split_part(kind, ':', 1), 'value', value,
                           'attribute', substring(kind FROM ':(.+)')))

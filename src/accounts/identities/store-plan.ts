@@ -13,6 +13,7 @@ import { dayOf, noteVisit } from './visits.ts';
 export interface Recognised {
   accountId: string;
   identityId: string;
+  gateWaived?: boolean;
 }
 
 /** A plan that holds until the transaction ends, whoever else logs in under the same names. */
@@ -37,6 +38,7 @@ export async function storePlan(
   const person = {
     accountId: identity?.accountId ?? accountForNew,
     identityId: identity?.id ?? newId(),
+    gateWaived: identity?.gateWaived,
   };
   if (identity) await noteVisit(transaction, identity.id, arrival, at);
   else await addIdentity(operation, person, arrival);

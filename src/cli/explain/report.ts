@@ -41,6 +41,10 @@ function actionOf(step: Step): string {
       return `Enrol ${factorOf(step)}`;
     case 'show-recovery-codes':
       return 'Show the recovery codes';
+    case 'link':
+      return 'Ask whether to add the organisation';
+    case 'cannot-link':
+      return 'Explain why the organisation cannot be added';
     case 'answer':
       return `Answer ${step.authnClass}`;
     case 'refuse':

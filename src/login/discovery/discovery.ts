@@ -1,12 +1,14 @@
-import { Router } from 'express';
-import { field, typed } from '../../platform/forms.ts';
+import { Router, type Request, type Response } from 'express';
+import { field, typed, UnsavedForm } from '../../platform/forms.ts';
 import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
+import { currentReference } from '../../platform/reference.ts';
 import { advance } from '../pipeline/advance.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
 import { loginPath } from '../records/login.ts';
 import { ownLogin } from '../pipeline/own-login.ts';
 import type { LoginParts } from '../pipeline/parts.ts';
+import { openChoice, progressAfterChoice, repeatsChoice } from './choice.ts';
 import { rememberedHomes, rememberHome } from './remembered.ts';
 import { createHomeSearch } from './search.ts';
 
@@ -16,7 +18,7 @@ const LONGEST_QUERY = 200;
 
 /** The page on which users choose their organisation. */
 export function discoveryRoutes(parts: LoginParts): Router {
-  const { baseUrl, browsers, pages, homes, sessions } = parts;
+  const { baseUrl, browsers, log, pages, homes, sessions } = parts;
   const path = `${loginPath(':login')}/organisation`;
   const searches = new WeakMap<readonly HomeOrganisation[], ReturnType<typeof createHomeSearch>>();
 
@@ -26,10 +28,33 @@ export function discoveryRoutes(parts: LoginParts): Router {
     return searchAmong(query);
   }
 
+  async function chosen(req: Request, res: Response): Promise<void> {
+    const login = await ownLogin(parts, req, res);
+    const home = typed(req, 'home');
+    if (!homes.forRequest(login.request).find(home)) {
+      throw new Problem('bad-request', 'the chosen organisation is not on offer');
+    }
+    const session = await sessions.current(res);
+    const open = await openChoice(parts, login, () => Promise.resolve(session));
+    const onward = baseUrl + loginPath(login.id);
+    if (open) {
+      rememberHome(res, baseUrl, home);
+      await advance(parts, res, login, session, progressAfterChoice(open, home));
+    } else if (repeatsChoice(login, home)) {
+      redirect(res, onward);
+    } else {
+      log.info({ account: session?.accountId, form: 'organisation' }, 'form not saved');
+      const helpReference = currentReference();
+      pages.show(res.status(409), 'step-up/not-saved', { enrolling: false, onward, helpReference });
+    }
+  }
+
   return Router()
     .get(path, async (req, res) => {
-      const { id, request, progress } = await ownLogin(parts, req, res);
-      if (progress.sessionId) {
+      const login = await ownLogin(parts, req, res);
+      const { id, request } = login;
+      const open = await openChoice(parts, login, () => sessions.current(res));
+      if (!open) {
         redirect(res, baseUrl + loginPath(id));
         return;
       }
@@ -42,6 +67,8 @@ export function discoveryRoutes(parts: LoginParts): Router {
 
       pages.show(res, 'organisation', {
         service: request.service,
+        addingFactor: open === 'new',
+        addingHome: open === 'new',
         loginUrl: baseUrl + loginPath(id),
         homeKey,
         searchable,
@@ -51,16 +78,10 @@ export function discoveryRoutes(parts: LoginParts): Router {
         others: searchable ? [] : visible.filter((home) => !remembered.includes(home)),
       });
     })
-    .post(path, ...browsers.ownForm, async (req, res) => {
-      const login = await ownLogin(parts, req, res);
-      const chosenHome = typed(req, 'home');
-      if (!homes.forRequest(login.request).find(chosenHome)) {
-        throw new Problem('bad-request', 'the chosen organisation is not on offer');
-      }
-      rememberHome(res, baseUrl, chosenHome);
-      const news = login.progress.sessionId
-        ? {}
-        : { chosenHome, classRefused: undefined, askedHomeFor: undefined };
-      await advance(parts, res, login, await sessions.current(res), news);
-    });
+    .post(path, ...browsers.ownForm, (req, res) =>
+      chosen(req, res).catch((error: unknown) => {
+        const isOver = error instanceof Problem && error.kind === 'login-gone';
+        throw isOver ? new UnsavedForm(error.message) : error;
+      }),
+    );
 }

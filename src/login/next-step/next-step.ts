@@ -7,6 +7,8 @@ import { demandOf, type Demand } from './demand.ts';
 import { factorStep, hasFactorWork } from './factor-step.ts';
 import { isForced, isFreshEnough, notBefore } from './freshness.ts';
 import { findHomeStep, goHomeStep, homeHasAChance } from './home-step.ts';
+import { heldProofOf } from './leave.ts';
+import { awaitsLink, linkStep } from './link-step.ts';
 import type { Situation } from './situation.ts';
 import { assuranceOf, trueAnswer } from './assurance.ts';
 import { refuse, type Step } from './step.ts';
@@ -20,7 +22,7 @@ export function nextStep(situation: Situation): Step {
 
 function endedStep({ request, progress, session, loggedOut, now }: Situation): Step | undefined {
   if (request.proxyCount === 0) return refuse('proxying-forbidden', 'the service allows no proxy');
-  if (progress.cancelled) return refuse('cancelled', 'the user cancelled');
+  if (progress.cancelled && !progress.linked) return refuse('cancelled', 'the user cancelled');
   if (progress.homeFailed) {
     return refuse(request.passive ? 'needs-interaction' : 'failed-at-home', 'home sent an error');
   }
@@ -97,7 +99,11 @@ function levelStep(
 
   const assurance = assuranceOf(session, now, notBefore(situation));
   const answer = trueAnswer(assurance, demand);
-  if (answer && !hasFactorWork(situation, assurance)) return answer;
+  if (answer && !hasFactorWork(situation, assurance)) {
+    if (!awaitsLink(situation)) return answer;
+    const heldProof = heldProofOf(situation, assurance);
+    if (heldProof) return linkStep(situation, heldProof);
+  }
 
   const homeCanHelp =
     !meets(assurance.level, target) && !(request.accountTask && factorOptions.factorLevel);

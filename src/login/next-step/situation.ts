@@ -17,6 +17,13 @@ export interface FactorOptions {
 
 export const NO_FACTOR_OPTIONS: FactorOptions = { canBeTexted: false, hasActivationCode: false };
 
+/** The account that the identity which is being added has now. */
+export interface OtherAccount extends FactorOptions {
+  id: string;
+  /** Whether the factor or recovery code that this login proved for it is still its own. */
+  proofStands: boolean;
+}
+
 /** Everything that the next step depends on. */
 export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progress'> {
   now: number;
@@ -29,4 +36,5 @@ export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progre
   /** False if the request names a subject that is not the session's. */
   rightPerson: boolean;
   factorOptions: FactorOptions;
+  otherAccount?: OtherAccount;
 }

@@ -1,7 +1,10 @@
 import type { HomeOrganisation, HomeRequest } from '../records/home-organisation.ts';
 import type { Level } from '../records/levels.ts';
+import type { LinkLeave } from '../records/link.ts';
 import type { Gate, HeldProof } from '../records/login.ts';
 import type { Answer, Basis, Refusal } from '../records/outcome.ts';
+
+export type LinkObstacle = 'failed-at-home' | 'not-fresh' | 'already-yours' | 'no-gate';
 
 type Action =
   | { kind: 'choose-home' }
@@ -18,13 +21,22 @@ type Action =
   | { kind: 'enrol'; level: Level; gate?: Gate; heldProof?: HeldProof; optional: boolean }
   /** With `issue` they are yet to be made. */
   | { kind: 'show-recovery-codes'; issue?: boolean }
+  /** Ask whether to add the new identity. */
+  | { kind: 'link'; allowedBy: LinkLeave }
+  | { kind: 'cannot-link'; obstacle: LinkObstacle }
   | (Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'> & {
       reliedOn: Pick<Basis, 'level' | 'proofs'>;
     })
   | { kind: 'refuse'; refusal: Refusal };
 
+/** Marks a step that is about the identity which is being added, and not about the session's. */
+interface Linking {
+  heldProof: HeldProof;
+  otherAccountId: string | undefined;
+}
+
 /** The reason is for the audit log and `stile explain`. */
-export type Step = Action & { reason: string };
+export type Step = Action & { reason: string; linking?: Linking };
 
 export type StepOf<Kind extends Step['kind']> = Step & { kind: Kind };
 

@@ -31,15 +31,18 @@ export async function advance(
     session,
     await isPassiveAfterLogout(parts, res, login, session),
   );
+  const toSave = step.linking
+    ? { ...news, heldProof: step.linking.heldProof, sessionId: session?.id }
+    : news;
 
   switch (step.kind) {
     case 'choose-home':
-      await saveLogin(database, login, news);
+      await saveLogin(database, login, toSave);
       redirect(res, `${baseUrl}${loginPath(login.id)}/organisation`);
       return;
     case 'go-home': {
       const homeRequest = homeRequestFor(step, login.request);
-      await saveLogin(database, login, news, homeRequest);
+      await saveLogin(database, login, toSave, homeRequest);
       await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, homeRequest);
       return;
     }
@@ -47,9 +50,11 @@ export async function advance(
     case 'unlock':
     case 'impossible':
     case 'enrol':
+    case 'link':
+    case 'cannot-link':
     case 'show-recovery-codes': {
       const leave = step.kind === 'enrol' && { gate: step.gate, heldProof: step.heldProof };
-      await saveLogin(database, login, { ...news, ...leave, sessionId: session?.id });
+      await saveLogin(database, login, { ...toSave, ...leave, sessionId: session?.id });
       redirect(res, baseUrl + stepUpPath(login.id));
       return;
     }
@@ -71,7 +76,10 @@ async function isPassiveAfterLogout(
   return request.passive && !session && sessions.wasLoggedOut(res);
 }
 
-function homeRequestFor({ home, ask }: StepOf<'go-home'>, request: LoginRequest): HomeRequest {
+function homeRequestFor(
+  { home, ask, linking }: StepOf<'go-home'>,
+  request: LoginRequest,
+): HomeRequest {
   return {
     ...ask,
     id: `_${randomToken()}`,
@@ -79,6 +87,7 @@ function homeRequestFor({ home, ask }: StepOf<'go-home'>, request: LoginRequest)
     maxAge: request.maxAge,
     requester: request.service.id,
     forAccountPage: request.service.protocol === 'account',
+    forLink: linking && true,
     proxyCount: request.proxyCount === undefined ? undefined : request.proxyCount - 1,
   };
 }

@@ -1,5 +1,7 @@
+import type { Queries } from '../../platform/database.ts';
 import type { Login } from '../records/login.ts';
 import { factorOptionsOf } from './factor-options.ts';
+import { otherAccountOf } from './linking/other-account.ts';
 import { demandOf } from '../next-step/demand.ts';
 import { nextStep } from '../next-step/next-step.ts';
 import { NO_FACTOR_OPTIONS } from '../next-step/situation.ts';
@@ -10,11 +12,12 @@ import type { Session } from '../records/session.ts';
 
 /** Gathers the situation of a login, and asks for its next step. */
 export async function decide(
-  { database, clock, classes, homes, subjects, canText, sides }: LoginParts,
+  parts: Omit<LoginParts, 'database'> & { database: Queries },
   login: Login,
   session: Session | undefined,
   loggedOut = false,
 ): Promise<Step> {
+  const { database, clock, classes, homes, subjects, canText, sides } = parts;
   const { request } = withCurrentService(sides, login);
   const { subject, service } = request;
   const now = clock();
@@ -32,5 +35,6 @@ export async function decide(
     factorOptions: factorsMatter
       ? await factorOptionsOf(database, session.accountId, canText, now, login.progress.gate)
       : NO_FACTOR_OPTIONS,
+    otherAccount: await otherAccountOf(parts, login.progress, now),
   });
 }

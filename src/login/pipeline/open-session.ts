@@ -5,6 +5,7 @@ import { arrivalOf } from '../homes/identity-rules.ts';
 import type { HomeLogin } from '../records/home-login.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
 import { sessionAfter } from './home-return.ts';
+import { waivedLogin } from './linking/waived-login.ts';
 import { meets } from '../records/levels.ts';
 import { judgeHomeLogin } from '../policy/judge-session.ts';
 import type { LoginParts } from './parts.ts';
@@ -20,8 +21,9 @@ export async function openSession(
   const home = homes.all().find(arrived.home);
   if (!home) throw new Problem('bad-answer', 'the metadata of the organisation has just expired');
   const arrival = arrivalOf(home, arrived, clock());
-  const { accountId, identityId } = await identityForLogin(database, arrival, clock());
-  const homeLogin = judgeHomeLogin({ ...arrived, phone: undefined }, { classes, homes });
+  const { accountId, identityId, gateWaived } = await identityForLogin(database, arrival, clock());
+  const kept = gateWaived ? waivedLogin(arrived) : { ...arrived, phone: undefined };
+  const homeLogin = judgeHomeLogin(kept, { classes, homes });
   const person = { accountId, identityId, homeLogin };
 
   const former = await sessions.current(res);

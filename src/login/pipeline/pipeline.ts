@@ -5,6 +5,7 @@ import { advance } from './advance.ts';
 import type { HomeAnswer } from '../records/home-login.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
 import { progressAfter } from './home-return.ts';
+import { progressAfterNewHome } from './linking/new-home-return.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import { findHomeRequest, takeHomeRequest } from './login-store.ts';
 import type { LoginParts } from './parts.ts';
@@ -59,15 +60,18 @@ export function createPipeline(parts: LoginParts): Pipeline {
       );
       if (!login) throw strayAnswer(await waitingHomeRequest(requestId));
       const { homeRequest } = login;
-      const news = { ...progressAfter(homeRequest, answer), chosenHome: homeRequest.home };
-
       if (answer.kind !== 'login') {
         log.info({ home: homeRequest.home, cause: answer.cause }, 'home sent an error');
+      } else if (answer.login.home !== homeRequest.home) {
+        throw new Problem('bad-answer', 'another organisation answered than the one asked');
+      }
+
+      const news = homeRequest.forLink
+        ? await progressAfterNewHome(parts, homeRequest, answer)
+        : { ...progressAfter(homeRequest, answer), chosenHome: homeRequest.home };
+      if (homeRequest.forLink || answer.kind !== 'login') {
         await advance(parts, res, login, await sessions.current(res), news);
         return;
-      }
-      if (answer.login.home !== homeRequest.home) {
-        throw new Problem('bad-answer', 'another organisation answered than the one asked');
       }
       // A passive login that was under way at the logout must not undo it.
       const undoesLogout = homeRequest.passive && (await sessions.wasLoggedOut(res));

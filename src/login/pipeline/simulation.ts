@@ -80,6 +80,8 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'impossible':
       return withNews({ gaveUp: true });
     case 'choose-home':
+    case 'link':
+    case 'cannot-link':
     case 'answer':
     case 'refuse':
       return undefined;

@@ -40,6 +40,11 @@ export interface HomeLogin {
   attributes: Attributes;
   /** Only from an organisation whose numbers are trusted. */
   phone?: string;
+  /**
+   * Its identity was linked on a password alone, so it may be a stranger's. It has no identifiers or
+   * attributes, and nothing may be looked up or released by who home says that it is.
+   */
+  gateWaived?: boolean;
 }
 
 /** What a login at home is worth under one policy. */

@@ -14,6 +14,8 @@ export interface HomePolicy {
   formerIds?: string[];
   /** The days without a login after which an eppn no longer finds its account. */
   eppnIdleDays?: number;
+  /** Whether an identity that has no account can be added to one on its password alone. */
+  linkWithoutGate?: boolean;
   mfa: {
     trust: boolean;
     /** The classes to ask for when MFA is wanted, in place of the usual ones. */
@@ -67,6 +69,8 @@ export interface HomeRequest {
   requester: string;
   /** Then the answer is passed on to nobody. */
   forAccountPage?: boolean;
+  /** Then the answer names an identity to add, and opens no session. */
+  forLink?: boolean;
   /** How many more proxies the request may pass after Stile. */
   proxyCount?: number;
 }

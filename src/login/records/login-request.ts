@@ -52,7 +52,7 @@ export interface LoginRequest {
   furtherAudiences?: string[];
   languages: string[];
   /** What the account page wants beyond a level. */
-  accountTask?: 'prove-factor' | 'add-factor';
+  accountTask?: 'prove-factor' | 'add-factor' | 'add-identity';
   /** Where and how to answer. Only the protocol that wrote it can read it. */
   reply: string;
 }

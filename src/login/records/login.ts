@@ -1,4 +1,5 @@
 import type { Level } from './levels.ts';
+import type { Link } from './link.ts';
 import type { LoginRequest } from './login-request.ts';
 import type { Proof } from './session.ts';
 
@@ -31,6 +32,14 @@ export interface HeldProof {
   provedAt: number;
 }
 
+/** A factor proved, or a gate opened, for the account of the identity that is being added. */
+export interface LinkPass {
+  accountId: string;
+  at: number;
+  proof?: Proof;
+  gate?: Gate;
+}
+
 /** What has happened in a login. Routes add facts here; the next step draws the conclusions. */
 export interface Progress {
   /** A `homeKey`. */
@@ -53,6 +62,10 @@ export interface Progress {
   recoveryCodesUnread?: boolean;
   /** The user went back to the service from the page that says that MFA is impossible. */
   gaveUp?: boolean;
+  link?: Link;
+  linkPass?: LinkPass;
+  /** The identity has been added, which no cancelling undoes. */
+  linked?: boolean;
   cancelled?: boolean;
 }
 

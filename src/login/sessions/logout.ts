@@ -2,7 +2,7 @@ import type { Response } from 'express';
 import { importedIdentifiersOf } from '../../accounts/imported-identifiers.ts';
 import { audit } from '../../accounts/audit.ts';
 import { DAY } from '../../platform/clock.ts';
-import { sql, type Sql } from '../../platform/database.ts';
+import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Service } from '../records/login-request.ts';
 import type { Participant } from '../records/outcome.ts';
@@ -24,6 +24,9 @@ export interface LogoutResult {
   partial: boolean;
 }
 
+/** Tells the services of sessions that have ended. Call it once their end is committed. */
+export type Farewell = () => Promise<LogoutResult>;
+
 /** Ends sessions for both protocols, and tells the services that can be told. */
 export interface Logout {
   /** The account and session of this browser, if it has a session. */
@@ -34,6 +37,11 @@ export interface Logout {
   end(sessionId: string, alreadyKnows?: ServiceName): Promise<LogoutResult>;
   /** Also ends offline access. */
   everywhere(accountId: string): Promise<LogoutResult>;
+  /** For a transaction that is about to delete an account or an identity, and its sessions with it. */
+  foresee(
+    transaction: Queries,
+    of: { accountId: string; identityId?: never } | { identityId: string; accountId?: never },
+  ): Promise<Farewell>;
   /** A logout that finds no session to end must stop passive logins all the same. */
   withoutSession(res: Response): void;
 }
@@ -99,6 +107,24 @@ export function createLogout(
       const participants = await endSessions(sql`account_id = ${accountId}`, 'logout-everywhere');
       for (const side of sides.services.values()) await side.revokeAll?.(accountId);
       return tell(participants);
+    },
+    async foresee(transaction, { accountId, identityId }) {
+      const which = sql`account_id = ${accountId} OR identity_id = ${identityId}`;
+      const ending = await transaction.all<{ hash: string }>(sql`
+        SELECT token_hash AS hash FROM sessions WHERE ${which} FOR UPDATE`);
+      // A session that has gone on through another identity stays, but its earlier tokens do not.
+      const participants = await transaction.all<Participant>(sql`
+        SELECT protocol, service_id AS "serviceId", subject, session_index AS "sessionIndex"
+        FROM participants WHERE session_index = ANY (array(
+          SELECT session_index FROM participants JOIN sessions ON id = session_id WHERE ${which}
+          UNION SELECT sid FROM oidc_records WHERE ${which}))`);
+      return async () => {
+        await database.run(sql`
+          INSERT INTO logouts (token_hash, expires_at)
+          SELECT unnest(${ending.map(({ hash }) => hash)}::text[]), ${new Date(clock() + REMEMBERED_FOR)}
+          ON CONFLICT DO NOTHING`);
+        return tell(participants);
+      };
     },
     withoutSession: (res) => sessions.markLoggedOut(res),
   };

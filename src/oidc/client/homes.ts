@@ -24,7 +24,7 @@ export interface Home extends Registration {
 export function registerHomes(baseUrl: string, identityProviders: HomeSettings[]): Home[] {
   return identityProviders.flatMap((settings) => {
     const { oidc, name, displayName, trustPhone, scopes, identifyBy, mfa } = settings;
-    const { formerIds, eppnIdleDays } = settings;
+    const { formerIds, eppnIdleDays, linkWithoutGate } = settings;
     if (!oidc) return [];
     const organisation: HomeOrganisation = {
       protocol: 'oidc',
@@ -34,7 +34,16 @@ export function registerHomes(baseUrl: string, identityProviders: HomeSettings[]
       keywords: [new URL(oidc.issuer).hostname, ...(scopes ?? [])],
       hidden: false,
       scopes: [],
-      policy: { displayName, trustPhone, scopes, identifyBy, formerIds, eppnIdleDays, mfa },
+      policy: {
+        displayName,
+        trustPhone,
+        scopes,
+        identifyBy,
+        formerIds,
+        eppnIdleDays,
+        linkWithoutGate,
+        mfa,
+      },
     };
     return { ...oidc, organisation, redirectUri: `${baseUrl}/oidc/callback/${name}` };
   });

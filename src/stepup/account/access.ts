@@ -118,8 +118,11 @@ export function logIn(
 export function accountReply({ baseUrl, pages }: AccountParts): ServiceSide['reply'] {
   const url = baseUrl + ACCOUNT;
   return (res, { reply, accountTask }, outcome) => {
+    const cancelled = outcome.kind === 'refusal' && outcome.refusal === 'cancelled';
+    const addingHome = accountTask === 'add-identity';
     if (outcome.kind === 'answer') redirect(res, baseUrl + reply);
-    else if (accountTask === 'add-factor' && outcome.refusal === 'cancelled') redirect(res, url);
-    else pages.show(res, 'account/account-refused', { url, ...outcome });
+    else if (cancelled && accountTask === 'add-factor') redirect(res, url);
+    else if (cancelled && addingHome) redirect(res, baseUrl + overviewAfter('identity-not-added'));
+    else pages.show(res, 'account/account-refused', { url, addingHome, ...outcome });
   };
 }

@@ -11,6 +11,7 @@ import {
 } from './access.ts';
 import { ACCOUNT, overviewAfter } from './addresses.ts';
 import { remove, rename, renewCodes, showRemove, showRename } from './factor-changes.ts';
+import { addOrganisation, removeOrganisation, showRemoval } from './organisations.ts';
 import { showOverview } from './overview.ts';
 import { confirmPhone, showConfirmation, showPhoneForm, textNewPhone } from './phone-change.ts';
 
@@ -25,6 +26,13 @@ export const ACCOUNT_ROUTES: { path: string; need: Need; get?: Handler; post?: H
   { path: '/recovery-codes', need: 'fresh-factor', get: askToRenew, post: renewCodes },
   { path: '/phone', need: 'fresh-factor', get: showPhoneForm, post: textNewPhone },
   { path: '/phone/confirm', need: 'fresh-factor', get: showConfirmation, post: confirmPhone },
+  { path: '/organisations/new', need: 'mfa', get: addOrganisation },
+  {
+    path: '/organisations/:identity/remove',
+    need: 'fresh-factor',
+    get: showRemoval,
+    post: removeOrganisation,
+  },
   { path: '/logout', need: 'mfa', post: logOut },
   { path: '/logout-everywhere', need: 'mfa', post: logOutEverywhere },
 ];

@@ -11,8 +11,8 @@ import type { AccountParts, Visit } from './access.ts';
 import { isOldForm } from './form-id.ts';
 
 interface Made extends Pick<Effect, 'secret'> {
-  /** For the audit log. */
-  detail: Record<string, unknown>;
+  /** For the audit log. None if the change has written its own row. */
+  detail?: Record<string, unknown>;
 }
 
 /** What there was to change has gone, or the form is too old to trust. */
@@ -39,7 +39,7 @@ export async function change(
     if (!made || isFault(made)) return { result: made ?? OUTDATED };
 
     const { detail, secret } = made;
-    await audit(transaction, { at: clock(), event, actor: 'user', accountId, detail });
+    if (detail) await audit(transaction, { at: clock(), event, actor: 'user', accountId, detail });
     await transaction.run(receipt.statement({ event, secret }));
     return { result: { event, secret }, tell: phone };
   }

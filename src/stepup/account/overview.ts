@@ -5,6 +5,7 @@ import { factorsOf } from '../factors/factor-store.ts';
 import { recoveryCodesLeft } from '../factors/recovery-codes.ts';
 import { phoneEnding, phoneOf } from '../sms/phones.ts';
 import type { AccountParts, Visit } from './access.ts';
+import { offersLinking, organisationsOf } from './organisations.ts';
 
 const DONE = [
   'factor-added',
@@ -12,6 +13,10 @@ const DONE = [
   'factor-removed',
   'shown-once',
   'phone-set',
+  'identity-added',
+  'identity-not-added',
+  'identity-removed',
+  'identity-removed-untold',
   'nothing',
   'outdated',
 ];
@@ -31,6 +36,8 @@ export async function showOverview(parts: AccountParts, visit: Visit): Promise<v
     codesLeft: await recoveryCodesLeft(database, accountId),
     usesSms: texts.enabled,
     ending: phone && phoneEnding(phone),
+    organisations: await organisationsOf(parts, database, visit.session),
+    offersLinking: offersLinking(parts),
     logins: await recentLogins(database, accountId),
   });
 }

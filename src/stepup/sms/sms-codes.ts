@@ -12,7 +12,7 @@ import { throttled } from '../throttle.ts';
 export interface CodeHolder {
   accountId: string;
   browser: string;
-  purpose: 'gate' | 'new-phone';
+  purpose: 'gate' | 'link' | 'new-phone';
 }
 
 const heldBy = ({ accountId, browser, purpose }: CodeHolder): Sql =>

@@ -36,7 +36,7 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
   const { idp } = entity;
   if (!idp) return;
   const { name, displayName, trustPhone, scopes, mfa, allowSha1, sendScoping } = terms;
-  const { formerIds, eppnIdleDays } = terms;
+  const { formerIds, eppnIdleDays, linkWithoutGate } = terms;
   // Identifiers are stored under this name, so it must not depend on how the operator spells it.
   const identifyBy = terms.identifyBy && shortName(terms.identifyBy);
   const party: SamlHome = {
@@ -47,7 +47,16 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
     keywords: [...idp.keywords, ...(displayName ? Object.values(idp.displayName) : [])],
     hidden: entity.categories.includes(HIDE_FROM_DISCOVERY),
     scopes: idp.scopes,
-    policy: { displayName, trustPhone, scopes, identifyBy, formerIds, eppnIdleDays, mfa },
+    policy: {
+      displayName,
+      trustPhone,
+      scopes,
+      identifyBy,
+      formerIds,
+      eppnIdleDays,
+      linkWithoutGate,
+      mfa,
+    },
     singleSignOn: idp.singleSignOn,
     signingCertificates: idp.signingCertificates,
     wantsSignedRequests: idp.wantsSignedRequests,

@@ -1,0 +1,40 @@
+import type { Arrival } from '../../../accounts/identities/arrival.ts';
+import { accountOf } from '../../../accounts/identities/attach.ts';
+import { sql, type Queries } from '../../../platform/database.ts';
+import type { Homes } from '../../homes/homes.ts';
+import { rulesOf } from '../../homes/identity-rules.ts';
+import type { OtherAccount } from '../../next-step/situation.ts';
+import type { Progress } from '../../records/login.ts';
+import { outlastsRenewal, type Proof } from '../../records/session.ts';
+import { factorOptionsOf, type CanText } from '../factor-options.ts';
+
+/** The identity that a login is adding, by today's rules for its home. */
+export function newArrivalOf(homes: Homes, { link }: Progress, now: number): Arrival | undefined {
+  const home = link && homes.all().find(link.home);
+  return home && link.identity && { ...link.identity.person, home: rulesOf(home, now) };
+}
+
+/** Looked up at every step: the identity may get an account, or that account a factor, at any time. */
+export async function otherAccountOf(
+  { database, homes, canText }: { database: Queries; homes: Homes; canText: CanText },
+  progress: Progress,
+  now: number,
+): Promise<OtherAccount | undefined> {
+  const arrival = newArrivalOf(homes, progress, now);
+  const id = arrival && (await accountOf(database, arrival));
+  if (id === undefined) return undefined;
+  const { gate, proof } = progress.linkPass ?? {};
+  return {
+    id,
+    ...(await factorOptionsOf(database, id, canText, now, gate)),
+    proofStands: proof !== undefined && (await stands(database, id, proof)),
+  };
+}
+
+async function stands(queries: Queries, accountId: string, proof: Proof): Promise<boolean> {
+  const account = await queries.first<{ codesRenewedAt: number | null }>(sql`
+    SELECT codes_renewed_at AS "codesRenewedAt" FROM accounts
+    WHERE id = ${accountId} AND (${proof.factorId === undefined} OR EXISTS (
+      SELECT FROM factors WHERE id = ${proof.factorId} AND account_id = accounts.id))`);
+  return account !== undefined && outlastsRenewal(proof, account.codesRenewedAt);
+}

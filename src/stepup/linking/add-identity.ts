@@ -1,0 +1,75 @@
+import { isDeepStrictEqual } from 'node:util';
+import { attachIdentity } from '../../accounts/identities/attach.ts';
+import { lockAccounts } from '../../accounts/operation.ts';
+import { decide } from '../../login/pipeline/decide.ts';
+import { newArrivalOf } from '../../login/pipeline/linking/other-account.ts';
+import { findLogin } from '../../login/pipeline/login-store.ts';
+import type { Farewell } from '../../login/sessions/logout.ts';
+import type { Queries } from '../../platform/database.ts';
+import { saveWithReceipt } from '../attempt.ts';
+import { proofIsHeld } from '../leave.ts';
+import type { StepUpParts } from '../parts.ts';
+import { notify } from '../sms/notices.ts';
+import { phoneOf } from '../sms/phones.ts';
+import type { Posted } from '../step-form.ts';
+
+interface Added {
+  /** As they were before. */
+  ownPhone?: string;
+  otherPhone?: string;
+  farewell?: Farewell;
+}
+
+/** The user has agreed: the identity joins their account, with the account that it had. */
+export async function addIdentity(parts: StepUpParts, posted: Posted<'link'>): Promise<void> {
+  const { res, ownSession } = posted;
+  const added = await parts.database.transaction((transaction) => add(parts, transaction, posted));
+  if (!added) return posted.tooLate();
+
+  const { ownPhone, otherPhone, farewell } = added;
+  if (ownPhone) await notify(parts, res, ownSession.accountId, 'identity-added', ownPhone);
+  if (otherPhone && otherPhone !== ownPhone) {
+    await notify(parts, res, ownSession.accountId, 'account-merged', otherPhone);
+  }
+  await farewell?.();
+  posted.handBack();
+}
+
+async function add(
+  parts: StepUpParts,
+  transaction: Queries,
+  posted: Posted<'link'>,
+): Promise<Added | undefined> {
+  const { clock, homes, sealer, logout } = parts;
+  const { login, ownSession, step } = posted;
+  const [into, from] = [ownSession.accountId, step.linking?.otherAccountId];
+  await lockAccounts(transaction, into, from ?? into);
+  const arrival = newArrivalOf(homes, login.progress, clock());
+  if (!arrival || !(await isStillDue(parts, transaction, posted))) return undefined;
+
+  const before = {
+    ownPhone: await phoneOf(transaction, into),
+    otherPhone: from && (await phoneOf(transaction, from)),
+    farewell: from ? await logout.foresee(transaction, { accountId: from }) : undefined,
+  };
+  const operation = { transaction, actor: 'user', at: clock() };
+  const { allowedBy } = step;
+  const attached = await attachIdentity(operation, sealer, { arrival, into, from, allowedBy });
+  if ('refused' in attached) return undefined;
+  await saveWithReceipt(transaction, posted, { linked: true, link: undefined });
+  return before;
+}
+
+/** Decided again with both accounts locked, so that a reset or a new factor that came first counts. */
+async function isStillDue(
+  parts: StepUpParts,
+  transaction: Queries,
+  { login, ownSession, step }: Posted<'link'>,
+): Promise<boolean> {
+  const latest = await findLogin(transaction, login.id, parts.clock());
+  return (
+    isDeepStrictEqual(latest?.progress, login.progress) &&
+    (await proofIsHeld(transaction, ownSession, step.linking?.heldProof)) &&
+    isDeepStrictEqual(await decide({ ...parts, database: transaction }, login, ownSession), step)
+  );
+}
