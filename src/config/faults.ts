@@ -43,7 +43,7 @@ function stateOf(path: Path, value: unknown): string {
   if (value === null || value === '') return 'is empty';
   if (Array.isArray(value)) return value.length === 0 ? 'is an empty list' : 'is a list';
   if (typeof value === 'object') return 'is a set of keys';
-  if (/secret|token/i.test(String(path.at(-1)))) return 'is not shown here';
+  if (/secret|token|password/i.test(String(path.at(-1)))) return 'is not shown here';
   const shown = withoutSecrets(JSON.stringify(value));
   return `is ${shown.length > 100 ? `${shown.slice(0, 100)}…` : shown}`;
 }

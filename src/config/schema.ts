@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { directorySettings } from './directory.ts';
 import { federation } from './federations.ts';
 import { identityProvider } from './identity-providers.ts';
 import { ownMetadata } from './own-metadata.ts';
@@ -100,6 +101,7 @@ export const configSchema = z.strictObject({
   services: entries(service),
   apis: entries(api),
   federations: entries(federation),
+  directory: directorySettings.optional(),
 });
 
 export type Config = z.output<typeof configSchema>;

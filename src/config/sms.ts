@@ -4,7 +4,7 @@ import { fileToMake } from './paths.ts';
 import { endpoint } from './urls.ts';
 import { count, numberFrom, text } from './values.ts';
 
-const country = z
+export const country = z
   .string()
   .toUpperCase()
   .refine(

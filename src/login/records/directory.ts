@@ -1,0 +1,46 @@
+import type { Identifier } from '../../accounts/identifiers.ts';
+import type { Attributes } from './attributes.ts';
+
+/** Who logs in, and where. */
+export interface DirectoryQuestion {
+  /** Stile's `id@scope`, never a pairwise one. */
+  subject: string;
+  /** The entity ID or issuer. */
+  home: string;
+  /** Best first. */
+  identifiers: Pick<Identifier, 'kind' | 'value'>[];
+  /** The entity ID or client ID. */
+  service: string;
+  /** Home's. */
+  attributes: Attributes;
+}
+
+/** What the directory says of someone whom it knows. */
+export interface DirectoryEntry {
+  attributes: Attributes;
+  /** In E.164. Null says that there is none; absence says nothing. */
+  phone?: string | null;
+  /** A text for the user. */
+  deny?: string;
+  /** Where the user must go first. */
+  redirect?: string;
+}
+
+export type DirectoryAnswer =
+  ({ kind: 'known' } & DirectoryEntry) | { kind: 'unknown' } | { kind: 'failed'; cause: string };
+
+export interface DirectoryPolicy {
+  /** Whether a login goes on when the directory fails. */
+  optional: boolean;
+  /** The prefixes of values that only the directory may give. */
+  owns: string[];
+  /** The names or IDs of the only homes whose people it is asked about. */
+  homes?: string[];
+}
+
+/** Where groups, user names and trusted phones come from. */
+export interface Directory {
+  policy: DirectoryPolicy;
+  /** Never rejects. The answer may be a little old, but never if it stops the login. */
+  ask(question: DirectoryQuestion): Promise<DirectoryAnswer>;
+}
