@@ -1,8 +1,11 @@
 import type { RequestListener } from 'node:http';
 import express, { Router } from 'express';
+import { directoryOf } from './config/directory.ts';
 import type { Config } from './config/schema.ts';
+import { openDirectory } from './directory/directory.ts';
 import { discoveryRoutes } from './login/discovery/discovery.ts';
 import { adoptStoredIdentifiers } from './login/homes/identity-rules.ts';
+import { heldRoutes } from './login/pipeline/directory/held-page.ts';
 import { errorPages } from './login/pipeline/error-pages.ts';
 import { knownClasses } from './login/records/levels.ts';
 import { createLoginParts } from './login/pipeline/parts.ts';
@@ -96,7 +99,9 @@ async function routers(
   const { name } = config.branding;
   const texts = createTexts(platform, sms && { ...sms, send: createSmsSender(sms) });
   const classes = knownClasses(config.phishingResistant);
-  const login = createLoginParts(platform, { classes, scope, canText: texts.canText });
+  const directorySettings = directoryOf(config);
+  const directory = directorySettings && (await openDirectory(directorySettings, platform));
+  const login = createLoginParts(platform, { classes, scope, canText: texts.canText, directory });
   const pipeline = createPipeline(login);
   const { logout, subjects, sides } = login;
 
@@ -136,6 +141,7 @@ async function routers(
     oidcProvider.routes,
     resumeRoutes(login),
     waysOutRoutes(login),
+    heldRoutes(login),
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,

@@ -5,7 +5,7 @@ export interface AuditEvent {
   at: number;
   /** Such as `login`, `problem`, `factor-added` or `phone-set`. */
   event: string;
-  /** `user`, `home` (the organisation), or `operator:<name>` for a command. */
+  /** `user`, `home` (the organisation), `directory`, or `operator:<name>` for a command. */
   actor: string;
   accountId?: string;
   /** Never a secret, a code or a phone number. */

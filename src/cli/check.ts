@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
+import { directoryOf } from '../config/directory.ts';
 import { ConfigError } from '../config/faults.ts';
 import { federationAdvice } from '../config/federation-advice.ts';
 import { loadConfig } from '../config/load.ts';
 import { validEntriesOf, type ValidEntries } from '../config/valid-entries.ts';
+import { checkDirectory } from '../directory/check.ts';
 import { sql, type Database } from '../platform/database.ts';
 import { checkKeys } from '../platform/keys/check.ts';
 import { createSealer } from '../platform/keys/sealer.ts';
@@ -83,8 +85,9 @@ function checkConfig(file: string): { report: Report; parts?: ValidEntries } {
 
 async function checkSources(parts: ValidEntries, database?: Database): Promise<Report[]> {
   const { checkMetadata } = await import('../saml/metadata/check.ts');
-  const reports = [checkMetadata(parts, Date.now(), database), checkOidcHomes(parts)];
-  return (await Promise.all(reports)).flat();
+  const directory = directoryOf(parts);
+  const reports = await Promise.all([checkMetadata(parts, Date.now(), database), checkOidcHomes(parts), directory ? checkDirectory(directory) : []]);
+  return reports.flat();
 }
 
 async function checkOidcHomes({ identityProviders }: ValidEntries): Promise<Report[]> {

@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import type { DirectorySettings } from '../directory/directory.ts';
 import { COMPARISON, PLACEHOLDERS, placeholdersIn } from '../directory/ldap/placeholders.ts';
+import { ATTRIBUTE_NAMES } from '../login/records/attributes.ts';
 import { file } from './paths.ts';
 import { country } from './sms.ts';
 import { endpoint } from './urls.ts';
@@ -86,3 +88,9 @@ export const directorySettings = z
       context.addIssue({ code: 'custom', path: ['ldap', 'filter'], message });
     }
   });
+
+export function directoryOf(config: {
+  directory?: z.output<typeof directorySettings>;
+}): DirectorySettings | undefined {
+  return config.directory && { ...config.directory, attributeNames: ATTRIBUTE_NAMES };
+}

@@ -7,10 +7,7 @@ import { count, numberFrom, text } from './values.ts';
 export const country = z
   .string()
   .toUpperCase()
-  .refine(
-    (code): boolean => isSupportedCountry(code),
-    'be a country code of two letters, such as CZ or GB',
-  )
+  .refine(isSupportedCountry, 'be a country code of two letters, such as CZ or GB')
   .meta({ title: 'country code' });
 
 const NAMED_SENDER = /^(MG[0-9a-f]{32}|\d{3,8}|(?=.*[a-zA-Z])[\w &+.-]{1,11})$/;

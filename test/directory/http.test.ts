@@ -80,13 +80,15 @@ test('an answer is used again for a minute, for the same question only', async (
   assert.equal(registry.asked.length, 4);
 });
 
-test('an answer that stops a login is never used again', async () => {
-  const { ask } = await open({ http });
+test('a denial or a redirect is never used again, and a failure for five seconds', async () => {
+  const { ask, clock } = await open({ http });
   for (const answer of [{ deny: 'No.' }, { redirect: 'https://example.org/' }, 500, {}]) {
     registry.answer = answer;
     await ask(ada);
   }
-  assert.equal(registry.asked.length, 4);
+  assert.equal(registry.asked.length, 3);
+  clock.advance(5000);
+  assert.equal((await ask(ada)).kind, 'known');
 });
 
 test('a full cache forgets its oldest', () => {

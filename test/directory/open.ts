@@ -9,7 +9,7 @@ export async function open(settings: object) {
   const [clock, warnings] = [movableClock(), []];
   const directory = await openDirectory(
     { ...directorySettings.parse(settings), attributeNames },
-    { clock, warn: (cause) => warnings.push(cause) },
+    { clock, log: { warn: ({ cause }) => warnings.push(cause) } },
   );
   return { ask: directory.ask, clock, warnings };
 }

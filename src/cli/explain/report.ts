@@ -45,6 +45,10 @@ function actionOf(step: Step): string {
       return 'Ask whether to add the organisation';
     case 'cannot-link':
       return 'Explain why the organisation cannot be added';
+    case 'visit-directory':
+      return `Send the user to ${step.url}`;
+    case 'held-by-directory':
+      return `Stop on a page (${step.hold})${step.text ? `: ${step.text}` : ''}`;
     case 'answer':
       return `Answer ${step.authnClass}`;
     case 'refuse':

@@ -4,6 +4,7 @@ import { meets } from '../records/levels.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import type { Session } from '../records/session.ts';
 import { demandOf, type Demand } from './demand.ts';
+import { directoryStep } from './directory-step.ts';
 import { factorStep, hasFactorWork } from './factor-step.ts';
 import { isForced, isFreshEnough, notBefore } from './freshness.ts';
 import { findHomeStep, goHomeStep, homeHasAChance } from './home-step.ts';
@@ -64,7 +65,16 @@ function personStep(situation: Situation, demand: Demand): Step {
     if (hasBeenHome(situation)) return refuse('restricted-by-home', reason);
     return goHomeStep(situation, home, { target, forced: false, reason });
   }
-  return levelStep(situation, demand, session, home);
+  return admitted(situation, levelStep(situation, demand, session, home));
+}
+
+/**
+ * Access is settled before the first step-up page, so that nobody enrols in vain, and again before
+ * the answer. In between it would throw away what the user has typed.
+ */
+function admitted(situation: Situation, due: Step): Step {
+  const inStepUp = situation.progress.sessionId !== undefined && due.kind !== 'answer';
+  return inStepUp ? due : (directoryStep(situation) ?? due);
 }
 
 function homeAllows({ homeLogin }: Session, request: LoginRequest): boolean {

@@ -1,4 +1,5 @@
 import type { HomeChoice } from '../homes/homes.ts';
+import type { DirectoryAnswer } from '../records/directory.ts';
 import type { KnownClasses, Level } from '../records/levels.ts';
 import type { Login } from '../records/login.ts';
 import type { Session } from '../records/session.ts';
@@ -37,4 +38,6 @@ export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progre
   rightPerson: boolean;
   factorOptions: FactorOptions;
   otherAccount?: OtherAccount;
+  /** What the directory says of the session's person, if there is one to ask. */
+  directory?: DirectoryAnswer;
 }

@@ -24,6 +24,8 @@ type Action =
   /** Ask whether to add the new identity. */
   | { kind: 'link'; allowedBy: LinkLeave }
   | { kind: 'cannot-link'; obstacle: LinkObstacle }
+  | { kind: 'visit-directory'; url: string }
+  | { kind: 'held-by-directory'; hold: 'denied' | 'unavailable' | 'unsettled'; text?: string }
   | (Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'> & {
       reliedOn: Pick<Basis, 'level' | 'proofs'>;
     })

@@ -3,6 +3,7 @@ import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import { decide } from './decide.ts';
+import { detourOf } from './directory/detour.ts';
 import { finish } from './finish.ts';
 import { homeKey, type HomeRequest } from '../records/home-organisation.ts';
 import type { LoginRequest } from '../records/login-request.ts';
@@ -56,6 +57,13 @@ export async function advance(
       const leave = step.kind === 'enrol' && { gate: step.gate, heldProof: step.heldProof };
       await saveLogin(database, login, { ...toSave, ...leave, sessionId: session?.id });
       redirect(res, baseUrl + stepUpPath(login.id));
+      return;
+    }
+    case 'visit-directory':
+    case 'held-by-directory': {
+      const detour = detourOf(step, login, baseUrl);
+      await saveLogin(database, login, { ...news, ...detour.news });
+      redirect(res, detour.address);
       return;
     }
     case 'refuse':

@@ -1,5 +1,6 @@
 import type { Queries } from '../../platform/database.ts';
 import type { Login } from '../records/login.ts';
+import { consultDirectory } from './directory/consult.ts';
 import { factorOptionsOf } from './factor-options.ts';
 import { otherAccountOf } from './linking/other-account.ts';
 import { demandOf } from '../next-step/demand.ts';
@@ -20,8 +21,9 @@ export async function decide(
   const { database, clock, classes, homes, subjects, canText, sides } = parts;
   const { request } = withCurrentService(sides, login);
   const { subject, service } = request;
-  const now = clock();
   const factorsMatter = session && demandOf(request, classes)?.target !== 'single';
+  const directory = session && (await consultDirectory(parts, session, service.id, !!factorsMatter));
+  const now = clock();
   return nextStep({
     ...login,
     request,
@@ -30,6 +32,7 @@ export async function decide(
     homes: homes.forRequest(request),
     session,
     loggedOut,
+    directory,
     rightPerson:
       subject === undefined || (session !== undefined && subjects.names(subject, session, service)),
     factorOptions: factorsMatter

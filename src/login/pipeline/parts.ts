@@ -1,5 +1,6 @@
 import type { Platform } from '../../platform/platform.ts';
 import { createHomes, type Homes } from '../homes/homes.ts';
+import type { Directory } from '../records/directory.ts';
 import type { KnownClasses } from '../records/levels.ts';
 import { createLogout, type Logout } from '../sessions/logout.ts';
 import type { CanText } from './factor-options.ts';
@@ -11,6 +12,8 @@ import { createSubjects, type Subjects } from '../release/subjects.ts';
 export interface LoginParts extends Platform {
   classes: KnownClasses;
   canText: CanText;
+  scope: string;
+  directory?: Directory;
   sides: Sides;
   homes: Homes;
   sessions: Sessions;
@@ -20,7 +23,7 @@ export interface LoginParts extends Platform {
 
 export function createLoginParts(
   platform: Platform,
-  { classes, canText, scope }: { classes: KnownClasses; canText: CanText; scope: string },
+  { classes, canText, scope, directory }: Pick<LoginParts, 'classes' | 'canText' | 'scope' | 'directory'>,
 ): LoginParts {
   const sides: Sides = { homes: new Map(), services: new Map() };
   const homes = createHomes(sides);
@@ -29,6 +32,8 @@ export function createLoginParts(
     ...platform,
     classes,
     canText,
+    scope,
+    directory,
     sides,
     homes,
     sessions,

@@ -82,6 +82,8 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'choose-home':
     case 'link':
     case 'cannot-link':
+    case 'visit-directory':
+    case 'held-by-directory':
     case 'answer':
     case 'refuse':
       return undefined;

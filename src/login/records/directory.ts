@@ -27,7 +27,14 @@ export interface DirectoryEntry {
 }
 
 export type DirectoryAnswer =
-  ({ kind: 'known' } & DirectoryEntry) | { kind: 'unknown' } | { kind: 'failed'; cause: string };
+  | ({ kind: 'known' } & DirectoryEntry)
+  | { kind: 'unknown' }
+  | { kind: 'failed'; cause: string; optional: boolean };
+
+/** Whether the directory has said that the person may not go on, or not yet. */
+export function stops(answer: DirectoryAnswer): boolean {
+  return answer.kind === 'known' && (answer.deny ?? answer.redirect) !== undefined;
+}
 
 export interface DirectoryPolicy {
   /** Whether a login goes on when the directory fails. */
@@ -41,6 +48,6 @@ export interface DirectoryPolicy {
 /** Where groups, user names and trusted phones come from. */
 export interface Directory {
   policy: DirectoryPolicy;
-  /** Never rejects. The answer may be a little old, but never if it stops the login. */
+  /** Never rejects. The answer may be a little old, unless it denies or redirects. */
   ask(question: DirectoryQuestion): Promise<DirectoryAnswer>;
 }

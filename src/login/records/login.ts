@@ -51,6 +51,8 @@ export interface Progress {
   homeFailed?: boolean;
   /** The user has turned MFA on at home, and wants to log in there again. */
   repeatAtHome?: boolean;
+  /** How often the directory has sent the user to its own pages. */
+  directoryVisits?: number;
   /** The session whose second factor this login waits for. */
   sessionId?: string;
   gate?: Gate;
@@ -70,4 +72,5 @@ export interface Progress {
 }
 
 export const loginPath = (id: string): string => `/login/${id}`;
+export const heldPath = (id: string): string => `${loginPath(id)}/directory`;
 export const stepUpPath = (id: string): string => `/step-up/${id}`;

@@ -108,9 +108,10 @@ for (const [name, [question, changes, cause]] of Object.entries(FAILURES)) {
 
 test('a server that hangs is given up on, and asked again when it is back', async (t) => {
   t.after(slapd.thaw);
-  const { ask } = await open({ ldap });
+  const { ask, clock } = await open({ ldap });
   slapd.freeze();
   assert.match((await ask(ada)).cause, /within 3 seconds/);
   slapd.thaw();
+  clock.advance(5000);
   assert.equal((await ask(ada)).kind, 'known');
 });

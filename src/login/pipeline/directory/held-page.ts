@@ -1,0 +1,40 @@
+import { Router } from 'express';
+import { audit } from '../../../accounts/audit.ts';
+import { redirect } from '../../../platform/redirect.ts';
+import { currentReference } from '../../../platform/reference.ts';
+import { heldPath, loginPath } from '../../records/login.ts';
+import { decide } from '../decide.ts';
+import { ownLogin } from '../own-login.ts';
+import type { LoginParts } from '../parts.ts';
+
+const STATUS = { denied: 403, unsettled: 403, unavailable: 503 };
+
+/** Says why the directory holds a login up. The login waits, so a reload asks again. */
+export function heldRoutes(parts: LoginParts): Router {
+  const { baseUrl, database, clock, log, metrics, pages, sessions } = parts;
+  if (!parts.directory) return Router();
+
+  return Router().get(heldPath(':login'), async (req, res) => {
+    const login = await ownLogin(parts, req, res);
+    const session = await sessions.current(res);
+    const step = await decide(parts, login, session);
+    const loginUrl = baseUrl + loginPath(login.id);
+    if (step.kind !== 'held-by-directory') {
+      redirect(res, loginUrl);
+      return;
+    }
+
+    const { service } = login.request;
+    const accountId = session?.accountId;
+    const detail = { kind: `directory-${step.hold}`, cause: step.reason, service: service.name };
+    log.warn({ account: accountId, ...detail }, 'login held up');
+    metrics.refusals.inc({ cause: detail.kind });
+    await audit(database, { at: clock(), event: 'problem', actor: 'user', accountId, detail });
+    pages.show(res.status(STATUS[step.hold]), 'held-by-directory', {
+      service,
+      step,
+      loginUrl,
+      helpReference: currentReference(),
+    });
+  });
+}

@@ -1,0 +1,64 @@
+import { Problem } from '../../platform/problem.ts';
+import { stops, type Directory, type DirectoryAnswer, type DirectoryQuestion } from '../records/directory.ts';
+import type { HomeLogin } from '../records/home-login.ts';
+import type { Policy } from './judge-session.ts';
+
+export interface DirectoryParts extends Pick<Policy, 'homes'> {
+  directory?: Directory;
+  /** Stile's own. */
+  scope: string;
+}
+
+/** As much of a session as the directory is told. */
+export interface Person {
+  accountId: string;
+  homeLogin: Pick<HomeLogin, 'home' | 'homeId' | 'identifiers' | 'attributes'>;
+}
+
+/** There is no answer without a directory, or for someone whose home it does not cover. */
+export async function askDirectory(
+  parts: DirectoryParts,
+  person: Person,
+  serviceId: string,
+): Promise<DirectoryAnswer | undefined> {
+  const directory = directoryFor(parts, person.homeLogin.home);
+  return directory?.ask(questionAbout(person, serviceId, parts.scope));
+}
+
+export function directoryFor(
+  { directory, homes }: DirectoryParts,
+  homeKey: string,
+): Directory | undefined {
+  const covered = directory?.policy.homes;
+  if (!covered) return directory;
+  const home = homes.all().find(homeKey);
+  return home && [home.name, home.id].some((name) => covered.includes(name)) ? directory : undefined;
+}
+
+function questionAbout(
+  { accountId, homeLogin }: Person,
+  service: string,
+  scope: string,
+): DirectoryQuestion {
+  return {
+    subject: `${accountId}@${scope}`,
+    home: homeLogin.homeId,
+    identifiers: homeLogin.identifiers.map(({ kind, value }) => ({ kind, value })),
+    service,
+    attributes: homeLogin.attributes,
+  };
+}
+
+/** The directory's own, never home's. Someone whom it stops has none. */
+export async function directoryEntitlements(
+  parts: DirectoryParts,
+  person: Person,
+  serviceId: string,
+): Promise<string[]> {
+  const answer = await askDirectory(parts, person, serviceId);
+  if (answer?.kind === 'failed' && !answer.optional) {
+    throw new Problem('unavailable', `the directory failed: ${answer.cause}`);
+  }
+  if (answer?.kind !== 'known' || stops(answer)) return [];
+  return answer.attributes.eduPersonEntitlement ?? [];
+}
