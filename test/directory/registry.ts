@@ -11,12 +11,15 @@ export async function startRegistry() {
     else if (typeof answer === 'number') res.sendStatus(answer);
     else res.json(answer);
   });
+  site.get('/terms', (_req, res) => res.send('Terms of use'));
   const { url, close } = await listenOnLoopback(site);
   const registry = {
+    url,
     http: { url: `${url}/stile`, token: 'the-registry-token' },
     answer: {},
     asked: [],
     authorization: undefined,
+    reset: () => Object.assign(registry, { answer: {}, asked: [] }),
     close,
   };
   return registry;
