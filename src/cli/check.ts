@@ -86,7 +86,11 @@ function checkConfig(file: string): { report: Report; parts?: ValidEntries } {
 async function checkSources(parts: ValidEntries, database?: Database): Promise<Report[]> {
   const { checkMetadata } = await import('../saml/metadata/check.ts');
   const directory = directoryOf(parts);
-  const reports = await Promise.all([checkMetadata(parts, Date.now(), database), checkOidcHomes(parts), directory ? checkDirectory(directory) : []]);
+  const reports = await Promise.all([
+    checkMetadata(parts, Date.now(), database),
+    checkOidcHomes(parts),
+    directory ? checkDirectory(directory) : [],
+  ]);
   return reports.flat();
 }
 

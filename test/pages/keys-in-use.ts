@@ -12,6 +12,7 @@ const quotedIn = (files: string, where: RegExp) =>
   found(read(files), where).flatMap((text) => found(text, /'([\w-]+)'/g));
 
 const FACTORS = quotedIn('src/stepup/factors/*.ts', /^ {4}name: (.+)/gm);
+const HOLDS = quotedIn('src/login/next-step/step.ts', /; hold: ([^;]+)/g);
 
 /** What can fill the gap of each key that is put together, read from where it is decided. */
 const FILLINGS = {
@@ -20,6 +21,8 @@ const FILLINGS = {
   'cannot-link.*': quotedIn('src/login/next-step/step.ts', /LinkObstacle =([^;]+)/g),
   'challenge.use-*': FACTORS,
   'choose.*': FACTORS,
+  'directory.*.advice': HOLDS,
+  'directory.*.title': HOLDS,
   'factor.*': FACTORS,
   'fault.*': [
     ...quotedIn('src/stepup/fault.ts', /\| (.+)/g),

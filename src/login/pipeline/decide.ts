@@ -22,7 +22,8 @@ export async function decide(
   const { request } = withCurrentService(sides, login);
   const { subject, service } = request;
   const factorsMatter = session && demandOf(request, classes)?.target !== 'single';
-  const directory = session && (await consultDirectory(parts, session, service.id, !!factorsMatter));
+  const directory =
+    session && (await consultDirectory(parts, session, service.id, !!factorsMatter));
   const now = clock();
   return nextStep({
     ...login,

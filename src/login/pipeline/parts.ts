@@ -23,7 +23,12 @@ export interface LoginParts extends Platform {
 
 export function createLoginParts(
   platform: Platform,
-  { classes, canText, scope, directory }: Pick<LoginParts, 'classes' | 'canText' | 'scope' | 'directory'>,
+  {
+    classes,
+    canText,
+    scope,
+    directory,
+  }: Pick<LoginParts, 'classes' | 'canText' | 'scope' | 'directory'>,
 ): LoginParts {
   const sides: Sides = { homes: new Map(), services: new Map() };
   const homes = createHomes(sides);

@@ -1,5 +1,10 @@
 import { Problem } from '../../platform/problem.ts';
-import { stops, type Directory, type DirectoryAnswer, type DirectoryQuestion } from '../records/directory.ts';
+import {
+  stops,
+  type Directory,
+  type DirectoryAnswer,
+  type DirectoryQuestion,
+} from '../records/directory.ts';
 import type { HomeLogin } from '../records/home-login.ts';
 import type { Policy } from './judge-session.ts';
 
@@ -32,7 +37,9 @@ export function directoryFor(
   const covered = directory?.policy.homes;
   if (!covered) return directory;
   const home = homes.all().find(homeKey);
-  return home && [home.name, home.id].some((name) => covered.includes(name)) ? directory : undefined;
+  return home && [home.name, home.id].some((name) => covered.includes(name))
+    ? directory
+    : undefined;
 }
 
 function questionAbout(
