@@ -35,6 +35,7 @@ import { startSweeping } from './platform/sweep.ts';
 import { createSamlIdp } from './saml/idp/idp.ts';
 import type { SamlEntities } from './saml/metadata/entities.ts';
 import { openSamlEntities } from './saml/metadata/trust.ts';
+import { spAddresses } from './saml/sp/addresses.ts';
 import { createSamlSp } from './saml/sp/sp.ts';
 import { createAccountPage } from './stepup/account/account.ts';
 import { createPasskey } from './stepup/factors/passkey.ts';
@@ -165,5 +166,5 @@ function mount(platform: Platform, config: Config, routes: Router[]): RequestLis
     .disable('x-powered-by')
     .use(observe(platform), securityHeaders(config.baseUrl), serverMetadataAddress(config.baseUrl))
     .use(new URL(config.baseUrl).pathname, underBaseUrl)
-    .use(health, errorPages(platform));
+    .use(health, errorPages(platform, spAddresses(config.baseUrl, config.entityIds.sp)));
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { homePolicy, sendScoping } from './identity-providers.ts';
 import { allowSha1 } from './metadata-source.ts';
 import { file, fileOrUrl } from './paths.ts';
-import { cipher, encrypt, servicePolicy } from './services.ts';
+import { cipher, encrypt, servicePolicy, unsolicited } from './services.ts';
 import { flag, name, text } from './values.ts';
 
 const admitted = z.strictObject({
@@ -18,6 +18,7 @@ const override = z.strictObject({
   sendScoping,
   encrypt,
   cipher,
+  unsolicited,
 });
 
 export const federation = z.strictObject({

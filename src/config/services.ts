@@ -31,10 +31,14 @@ export const cipher = z
   .optional()
   .describe('Encrypt with this, whatever its metadata declares.');
 
+export const unsolicited = flag
+  .default(false)
+  .describe('Let a link to Stile start its logins, if it cannot send a request.');
+
 export const service = z.strictObject({
   name: name.describe('Used in commands and logs.'),
   ...servicePolicy,
-  saml: z.strictObject({ ...metadataSource, encrypt, cipher }).optional(),
+  saml: z.strictObject({ ...metadataSource, encrypt, cipher, unsolicited }).optional(),
   oidc: z
     .strictObject({
       clientId: text.describe('Its client ID.'),

@@ -2,6 +2,7 @@ const STATUS = {
   'bad-request': 400,
   'unknown-service': 400,
   'unregistered-address': 400,
+  'no-start-here': 400,
   'bad-logout': 400,
   'bad-answer': 400,
   'no-identifier': 400,

@@ -6,6 +6,7 @@ import type { Attributes } from '../records/attributes.ts';
 import type { HomeLogin, ProxyRestriction, Signals } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation, type HomePolicy } from '../records/home-organisation.ts';
 import { PPT } from '../records/levels.ts';
+import { SentTooLittle } from './home-help.ts';
 import { identifiersToFindBy } from './identity-rules.ts';
 
 /** What a home organisation said, read from nothing but the part that it signed. */
@@ -26,6 +27,7 @@ export interface VerifiedStatement {
 }
 
 const SCOPED_KINDS = ['subject-id', 'pairwise-id', 'eduPersonUniqueId', 'eppn'];
+const USUALLY_WANTED = ['subject-id', 'pairwise-id', 'eduPersonPrincipalName'];
 
 /** Takes from a verified statement what the operator's policy lets its organisation say. */
 export function assessHomeLogin(
@@ -41,7 +43,13 @@ export function assessHomeLogin(
   const identifiers = identifiersToFindBy(home, usual, (name) => said.valuesOf(name));
   if (identifiers.length === 0) {
     const why = dropped.length > 0 ? 'within its scopes' : 'that lasts';
-    throw new Problem('no-identifier', `${home.name} sent no identifier ${why}`);
+    const wanted = home.policy.identifyBy ? [home.policy.identifyBy] : USUALLY_WANTED;
+    throw new SentTooLittle(
+      'no-identifier',
+      `${home.name} sent no identifier ${why}`,
+      home,
+      wanted,
+    );
   }
 
   const signals = signalsIn(said, home.policy);

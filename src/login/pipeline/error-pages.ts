@@ -5,6 +5,7 @@ import { MINUTE } from '../../platform/clock.ts';
 import { UnsavedForm } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { messageOf, Problem, type ProblemKind } from '../../platform/problem.ts';
+import { homeHelp, SentTooLittle } from '../homes/home-help.ts';
 
 /** Anyone can cause an error page, so only so many reach the audit log. The log has them all. */
 const AUDITED_PER_MINUTE = 600;
@@ -12,7 +13,10 @@ const NEVER_AUDITED: ProblemKind[] = ['not-found', 'too-many', 'unavailable'];
 const LONGEST_CAUSE = 500;
 
 /** Ends every request that no route answered on a page that says what to do next. */
-export function errorPages(platform: Platform): [RequestHandler, ErrorRequestHandler] {
+export function errorPages(
+  platform: Platform,
+  { entityId }: { entityId: string },
+): [RequestHandler, ErrorRequestHandler] {
   const { database, clock, log, metrics, pages } = platform;
   let budget = { minute: 0, spent: 0 };
 
@@ -43,6 +47,7 @@ export function errorPages(platform: Platform): [RequestHandler, ErrorRequestHan
         kind,
         limit,
         unsaved: error instanceof UnsavedForm,
+        homeHelp: error instanceof SentTooLittle && homeHelp(error, { entityId, now: clock() }),
       });
     },
   ];

@@ -42,6 +42,9 @@ export interface HomeOrganisation {
   /** Further words and domains that discovery finds it by. */
   keywords: string[];
   hidden: boolean;
+  /** Where its own users find help. The address may have the placeholders of REFEDS. */
+  errorUrl?: string;
+  supportEmail?: string;
   /** From its metadata. */
   scopes: Scope[];
   policy: HomePolicy;

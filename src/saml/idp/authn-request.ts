@@ -82,10 +82,14 @@ function hintsOf(
       hintsBind: true,
     };
   }
+  return { homeHints: hintsInQuery(query) };
+}
+
+export function hintsInQuery(query: unknown): string[] {
   const hint = field(query, 'aarc_idp_hint') ?? field(query, 'idphint') ?? '';
   // A list has commas between its IDs, and each of them is percent-encoded once more.
   const readings = [hint, ...hint.split(',').map((entry) => unescape(entry))];
-  return { homeHints: [...new Set(readings)].filter(Boolean) };
+  return [...new Set(readings)].filter(Boolean);
 }
 
 /** Some services name the binding of their request here. No answer can go by that one. */

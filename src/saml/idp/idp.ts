@@ -13,6 +13,7 @@ import { REFUSALS } from './refusals.ts';
 import { createResponder } from './responder.ts';
 import { singleLogoutRoutes } from './single-logout.ts';
 import { singleSignOnRoutes } from './single-sign-on.ts';
+import { unsolicitedRoutes } from './unsolicited.ts';
 
 interface IdpParts extends Publisher {
   entities: SamlEntities;
@@ -37,6 +38,7 @@ export function createSamlIdp(
       .get('/saml/idp/metadata', metadata)
       .use(
         singleSignOnRoutes(platform, addresses, { ...parts, responder }),
+        unsolicitedRoutes(parts),
         singleLogoutRoutes(platform, addresses, parts),
       ),
     find: (id) => parts.entities.service(id)?.service,

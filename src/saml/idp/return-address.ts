@@ -7,7 +7,8 @@ import type { ServiceRequest } from './sender.ts';
 
 const returnAddress = z.object({
   location: z.string(),
-  requestId: z.string(),
+  /** An unsolicited answer has none. */
+  requestId: z.string().optional(),
   relayState: z.string().optional(),
   nameIdFormat: z.string(),
 });
@@ -19,8 +20,10 @@ export type ReturnAddress = z.infer<typeof returnAddress>;
 export function consumerOf({ sender, element }: ServiceRequest): string {
   const location = attribute(element, 'AssertionConsumerServiceURL');
   if (location !== undefined) return registered(sender, location);
+  return consumerByIndex(sender, wholeNumber(element, 'AssertionConsumerServiceIndex'));
+}
 
-  const index = wholeNumber(element, 'AssertionConsumerServiceIndex');
+export function consumerByIndex(sender: SamlService, index: number | undefined): string {
   const consumer = sender.assertionConsumers.find(
     (known) => index === undefined || known.index === index,
   );

@@ -33,6 +33,8 @@ export interface SamlService {
   cipher?: Cipher;
   signsRequests: boolean;
   nameIdFormats: string[];
+  /** Whether a login for it may start at Stile. */
+  unsolicited?: boolean;
   allowSha1: boolean;
 }
 

@@ -29,6 +29,7 @@ type ServiceTerms = ServicePolicy & {
   allowSha1: boolean;
   encrypt: boolean;
   cipher?: Cipher;
+  unsolicited?: boolean;
 };
 
 /** Adds the entity's identity provider, if it has one, on the operator's terms. */
@@ -58,6 +59,8 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
       mfa,
     },
     singleSignOn: idp.singleSignOn,
+    errorUrl: idp.errorUrl,
+    supportEmail: idp.supportEmail,
     signingCertificates: idp.signingCertificates,
     wantsSignedRequests: idp.wantsSignedRequests,
     allowSha1,
@@ -88,6 +91,7 @@ export function addService({ services }: Parties, entity: Entity, terms: Service
     cipher: terms.cipher,
     signsRequests: sp.signsRequests,
     nameIdFormats: sp.nameIdFormats,
+    unsolicited: terms.unsolicited,
     allowSha1: terms.allowSha1,
   };
   services.set(entity.entityId, { party, validUntil: sp.validUntil });

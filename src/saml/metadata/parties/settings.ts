@@ -18,7 +18,7 @@ export interface IdentityProviderEntry extends HomePolicy {
 
 export interface ServiceEntry extends ServicePolicy {
   name: string;
-  saml?: MetadataLink & { encrypt: boolean; cipher?: Cipher };
+  saml?: MetadataLink & { encrypt: boolean; cipher?: Cipher; unsolicited?: boolean };
 }
 
 export interface Override extends HomePolicy, ServicePolicy {
@@ -27,6 +27,7 @@ export interface Override extends HomePolicy, ServicePolicy {
   sendScoping: boolean;
   encrypt: boolean;
   cipher?: Cipher;
+  unsolicited?: boolean;
 }
 
 export interface Federation {

@@ -5,14 +5,21 @@ import { attribute, flag, select, texts } from '../../xml/xpath.ts';
 import type { Endpoint, SamlHome, SamlService } from '../entities.ts';
 import { certificatesFor, keysOf, methodsDeclaredFor } from './keys.ts';
 import { displayNameOf, keywordsOf } from './names.ts';
+import { supportEmailOf } from './support.ts';
 
 /** What metadata says of an identity provider, before the operator has a say. */
 export type IdpRole = Pick<
   SamlHome,
-  'displayName' | 'keywords' | 'scopes' | 'singleSignOn' | 'signingCertificates'
+  | 'displayName'
+  | 'keywords'
+  | 'scopes'
+  | 'singleSignOn'
+  | 'signingCertificates'
+  | 'errorUrl'
+  | 'supportEmail'
 > & { wantsSignedRequests: boolean };
 
-export type SpRole = Omit<SamlService, 'service' | 'allowSha1' | 'cipher'> & {
+export type SpRole = Omit<SamlService, 'service' | 'allowSha1' | 'cipher' | 'unsolicited'> & {
   displayName: Localised;
 };
 
@@ -30,6 +37,8 @@ export function readIdpRole(role: XmlElement): IdpRole {
     displayName: displayNameOf(role),
     keywords: keywordsOf(role),
     scopes: scopesOf(role),
+    errorUrl: webAddress(role, 'errorURL'),
+    supportEmail: supportEmailOf(role),
     singleSignOn,
     signingCertificates,
     wantsSignedRequests: flag(role, 'WantAuthnRequestsSigned') ?? false,
