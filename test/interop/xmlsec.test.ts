@@ -214,6 +214,17 @@ for (const [cipher, bits] of [
   });
 }
 
+test('an encrypted assertion may use the xsi that only its signed Response declares', async () => {
+  const afterSigning = inTurn(
+    setting('Response', 'xmlns:xsi', 'http://www.w3.org/2001/XMLSchema-instance'),
+    setting('AttributeValue', 'xsi:type', 'xs:string'),
+    encryptedByXmlsec(`${XENC11}aes256-gcm`, 256),
+    signedByXmlsec({ element: 'Response' }),
+  );
+  const { page } = await logInWith(world, { sign: 'none', afterSigning });
+  assert.equal(page.received?.authnClass, PPT, String(page));
+});
+
 /** This xmlsec1 knows OAEP with SHA-1 only. */
 function wrappedByOpenssl(key, digest, mask) {
   const options = ['padding_mode:oaep', `oaep_md:${digest}`, `mgf1_md:${mask}`];

@@ -36,6 +36,7 @@ const UNITS = {
   'byte-order marks between comments': () => '<!---->\ufeff',
   'byte-order marks in attributes': ({ width }) =>
     `<a${repeated(width, (n) => ` a${n}="\ufeff"`)}/>`,
+  'one byte-order mark': (_, n) => (n ? '<a/>b' : '\ufeff'),
   'a few byte-order marks': (_, n) => (n % 1000 ? 'a<!---->' : '\ufeff<!---->'),
   'undeclared prefixes': () => '<x:a/>',
   'XHTML scripts': () => '<script xmlns="http://www.w3.org/1999/xhtml"></script >',
@@ -99,11 +100,13 @@ export const costlyShapes = fc.record({
   /** Otherwise it is added to an answer that home has signed, which anyone with an account has. */
   signedByHome: fc.boolean(),
   encrypted: fc.constantFrom(false, false, false, true),
+  /** Elements beside an encrypted assertion, which is read apart from them. */
+  beside: fc.constantFrom(0, 0, 12_000, 24_000),
 });
 
 /** `unsigned` is a home's Response. The result is under 512 KB. */
 export function costlyAnswer(unsigned: string, shape, { privateKey, encryptFor }): string {
-  const room = (shape.encrypted ? 360 : 490) * 1024 - unsigned.length;
+  const room = (shape.encrypted ? 360 * 1024 - 3 * shape.beside : 490 * 1024) - unsigned.length;
   const prefix = (n) => padded(n % shape.namespaces, shape.prefixLength);
   const prefixList = repeated(
     shape.listedPrefixes,
@@ -120,7 +123,11 @@ export function costlyAnswer(unsigned: string, shape, { privateKey, encryptFor }
   const xml =
     (shape.signedByHome && trySigning(filled(blank, count), shape.form, prefixList, privateKey)) ||
     filled(trySigning(blank, shape.form, prefixList, privateKey), count);
-  return dtd + (shape.encrypted ? encryptAssertion(xml, encryptFor, 'aes128-cbc') : xml);
+  if (!shape.encrypted) return dtd + xml;
+  const padding = '<a/>'.repeat(shape.beside);
+  return (
+    dtd + encryptAssertion(xml, encryptFor, 'aes128-cbc').replace('<samlp:Status>', `${padding}$&`)
+  );
 }
 
 function payloadOf(shape, room: number) {

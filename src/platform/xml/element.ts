@@ -36,6 +36,10 @@ export class Element implements Name {
     return this.prefix ? `${this.prefix}:${this.localName}` : this.localName;
   }
 
+  get root(): Element {
+    return this.parentNode?.root ?? this;
+  }
+
   /** All the text within it, at any depth. */
   get textContent(): string {
     return this.content

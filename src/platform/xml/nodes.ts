@@ -10,6 +10,8 @@ export function nextSibling(node: XmlNode): XmlNode | null {
 }
 
 const MARK = '\ufeff';
+const TEXTS = 'descendant::text()';
+const ATTRIBUTES = 'descendant-or-self::*/@*';
 const IS_MARKED = `[starts-with(., "${MARK}")]`;
 const AFTER_A_SPACE = XmlXPath.compile('concat(" ", .)');
 
@@ -23,13 +25,12 @@ export function valueReader(
   limits: Limits,
 ): (node: XmlNode) => string {
   if (!source.includes(MARK, 1)) return ({ content }) => content;
-  const marked = ['descendant::text()', 'descendant-or-self::*/@*'].flatMap((path) => {
+  const count = (path: string): number => Number(root.eval(`count(${path})`));
+  // Looking into a value takes far longer than counting it.
+  checkLimit(limits, 'XML nodes', count(TEXTS) + count(ATTRIBUTES));
+  const marked = [TEXTS, ATTRIBUTES].flatMap((path) => {
     // Counted first, as a list of nodes is sorted, which can take quadratic time.
-    checkLimit(
-      limits,
-      'XML values that begin with U+FEFF',
-      Number(root.eval(`count(${path}${IS_MARKED})`)),
-    );
+    checkLimit(limits, 'XML values that begin with U+FEFF', count(path + IS_MARKED));
     return root.find(path + IS_MARKED);
   });
   return (node) => {

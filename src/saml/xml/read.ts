@@ -8,9 +8,9 @@ import { splitName, type Name } from './names.ts';
 export type { Element };
 
 /** Bytes must be UTF-8. */
-export function parse(xml: Buffer | string): Element {
+export function parse(xml: Buffer | string, limits = MESSAGE_LIMITS): Element {
   try {
-    return parseXml(typeof xml === 'string' ? Buffer.from(xml) : xml, MESSAGE_LIMITS);
+    return parseXml(typeof xml === 'string' ? Buffer.from(xml) : xml, limits);
   } catch (error) {
     if (error instanceof MalformedXml) {
       throw new BadMessage(`the XML is not well formed: ${quoted(error.fault)}`);

@@ -42,15 +42,11 @@ export function verified(element: Element, signer: Signer): Element {
 
 /** Nothing is read from these, but no message should pass here that other verifiers refuse. */
 function checkUnsignedParts(signed: Element): void {
-  const root = rootOf(signed);
+  const { root } = signed;
   const elements = [root, ...descendants(root)];
   checkOrder(child(signed, 'ds:Signature'));
   checkIdsUnique(elements);
   checkNamespacesAbsolute(elements);
-}
-
-function rootOf(element: Element): Element {
-  return element.parentNode ? rootOf(element.parentNode) : element;
 }
 
 function checkOrder(signature: Element | undefined): void {

@@ -50,3 +50,10 @@ for (const [what, content, cause] of [
 ]) {
   test(`an EncryptedID ${what} is refused`, () => assert.throws(() => nameIn(content), cause));
 }
+
+test('a message and its decrypted text share the limit on nodes', () => {
+  const half = '<a/>'.repeat(12_500);
+  const large = encryptedId(`<saml:NameID>ada${half}</saml:NameID>`);
+  assert.equal(nameIn(large), 'ada');
+  assert.throws(() => nameIn(half + large), /cannot be decrypted.*XML nodes/);
+});

@@ -56,6 +56,7 @@ test('each limit is named', () => {
     [`<a${declarations}>${'<b/>'.repeat(1400)}</a>`, '1500000 XML namespace look-ups'],
     [`<a xmlns:${'p'.repeat(21)}="urn:a"/>`, '20 characters in an XML prefix'],
     [`<a>${'<b/>\ufeff'.repeat(21)}</a>`, '20 XML values that begin with U+FEFF'],
+    [`<a>${'<b/>\ufeff'.repeat(25_001)}</a>`, '25000 XML nodes'],
     [`<__proto__:a xmlns:__proto__="${'u'.repeat(201)}"/>`, '200 characters in an XML namespace'],
   ]) {
     assert.throws(() => parse(xml), { kind: 'too-large', limit });

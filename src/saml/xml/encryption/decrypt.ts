@@ -3,20 +3,11 @@ import { messageOf } from '../../../platform/problem.ts';
 import { DIGESTS, meaningOf } from '../algorithms.ts';
 import { BadMessage, quoted } from '../bad-message.ts';
 import { NAMESPACES } from '../names.ts';
-import {
-  attribute,
-  child,
-  children,
-  childText,
-  is,
-  parse,
-  requiredChild,
-  type Element,
-} from '../read.ts';
-import { writeAttributes } from '../write.ts';
+import { attribute, child, children, childText, is, requiredChild, type Element } from '../read.ts';
 import { decipher } from './aes.ts';
 import { CIPHERS, KEY_TRANSPORTS, uriOf, type EncryptionMethod } from './methods.ts';
 import { unwrapKey, type Oaep } from './oaep.ts';
+import { parseInPlaceOf } from './plain-text.ts';
 
 /** Each costs an RSA operation for every key that Stile holds. */
 const MAX_WRAPPED_KEYS = 4;
@@ -110,25 +101,4 @@ function firstUnwrapped(offered: { wrapped: Buffer; oaep: Oaep }[], keys: readon
     }
   }
   throw new Error("it is encrypted to none of Stile's keys");
-}
-
-/** The plain text may use prefixes that are declared around its envelope. */
-function parseInPlaceOf(envelope: Element, plain: Buffer): Element {
-  const start = Buffer.from(`<context${writeAttributes(declarationsAround(envelope))}>`);
-  // Some senders encrypt a whole document. The declaration has no place inside an element.
-  const declaration = /^(\xef\xbb\xbf)?<\?xml\s[^>]*>/.exec(plain.toString('latin1', 0, 100));
-  const content = plain.subarray(declaration?.[0].length);
-  const context = parse(Buffer.concat([start, content, Buffer.from('</context>')]));
-  const [element, another] = context.children;
-  if (!element || another) throw new BadMessage('it does not hold exactly one element');
-  return element;
-}
-
-function declarationsAround(element: Element | undefined): Record<string, string> {
-  if (!element) return {};
-  const declarations = declarationsAround(element.parentNode);
-  for (const [prefix, uri] of element.declarations) {
-    declarations[prefix ? `xmlns:${prefix}` : 'xmlns'] = uri;
-  }
-  return declarations;
 }
