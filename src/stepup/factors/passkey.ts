@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { PASSKEY_PROMPT_LIFETIME } from '../../accounts/lifetimes.ts';
 import { meets, type Level } from '../../login/records/levels.ts';
 import type { Log } from '../../platform/log.ts';
@@ -8,6 +7,7 @@ import type { Ceremony, FactorKind, FactorUse } from './factor-kind.ts';
 import type { FactorKey } from './factor-store.ts';
 import { readAuthentication, readRegistration } from './passkey-answers.ts';
 import { credentialsFor, rpIdsOf } from './passkey-sites.ts';
+import { userHandleIn, withNewUserHandle } from './user-handle.ts';
 
 /** EdDSA, ES256 and RS256. */
 const ALGORITHMS = [-8, -7, -257];
@@ -17,13 +17,6 @@ const webAuthn = (): Promise<typeof import('@simplewebauthn/server')> =>
   import('@simplewebauthn/server');
 
 const levelOf = (userVerified: boolean): Level => (userVerified ? 'phishing-resistant' : 'mfa');
-
-/** An authenticator keeps one passkey for each handle, so a shared one would overwrite the last. */
-async function newUserHandle(ceremony: Ceremony): Promise<Buffer> {
-  return createHash('sha256')
-    .update(await ceremony.nonce())
-    .digest();
-}
 
 /** A passkey or security key. With user verification it is phishing-resistant. */
 export function createPasskey(baseUrl: string, rpName: string, log: Log): FactorKind {
@@ -68,10 +61,9 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
       ).generateRegistrationOptions({
         rpName,
         rpID,
-        userID: new Uint8Array(await newUserHandle(ceremony)),
+        ...withNewUserHandle(await ceremony.nonce()),
         userName: ceremony.userName,
         userDisplayName: ceremony.userName,
-        challenge: await ceremony.nonce(),
         timeout: PASSKEY_PROMPT_LIFETIME,
         excludeCredentials: credentialsFor(rpID, ceremony.factors, rpID),
         authenticatorSelection: {
@@ -115,8 +107,14 @@ async function verifyRegistration(
   expected: Expected,
 ): Promise<FactorKey> {
   const { verifyRegistrationResponse } = await webAuthn();
+  const nonce = await ceremony.nonce();
+  let userHandle: string | undefined;
   const { registrationInfo } = await verifyRegistrationResponse({
     ...expected,
+    expectedChallenge(challenge) {
+      userHandle = userHandleIn(challenge, nonce);
+      return true;
+    },
     response: readRegistration(answer),
     supportedAlgorithmIDs: ALGORITHMS,
   });
@@ -132,7 +130,7 @@ async function verifyRegistration(
       id,
       publicKey: Buffer.from(publicKey).toString('base64url'),
       transports,
-      userHandle: (await newUserHandle(ceremony)).toString('base64url'),
+      userHandle,
     },
     counter,
   };
