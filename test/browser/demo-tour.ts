@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { spawnStile } from '../support/cli.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 import { holdSelfPostingForms } from './hold.ts';
@@ -13,7 +14,8 @@ export async function tourDemo(look, options = {}) {
     const [address] = await demo.prints(/http:\S+(?=\n)/);
     const visitor = await newVisitor(options);
     await visitor.tab.goto(address);
-    await firstStepUp(visitor, look);
+    const phone = await firstStepUp(visitor, look);
+    await secondHome(visitor, phone);
     await tryingMore(visitor, look);
   } finally {
     await demo.stop();
@@ -38,6 +40,30 @@ async function firstStepUp({ tab, press, enter }, look) {
   await look(phone, 'phone');
   await press('I have saved them', 'received');
   await look(tab, 'received-saml');
+  return phone;
+}
+
+async function secondHome({ tab, press, enter }, phone) {
+  const subject = () => tab.getAttribute('a[href*="subject="]', 'href');
+  const throughFirst = await subject();
+  await press('Try more', 'start');
+  await press('add an organisation', 'organisation');
+  await press('Southgate Labs', 'home-login');
+  await press('Log in with a password', 'send-sms');
+  await press('Send the code', 'sms-code');
+  const message = phone.locator('.message', { hasText: 'to add your login' });
+  await enter('code', await message.locator('code').innerText(), 'link-identity');
+  await press('Add it', 'account');
+
+  await tab.goto(new URL('/', tab.url()).href);
+  await press('Log in to the Research Wiki', 'received');
+  await press('Log out', 'service-logged-out');
+  await press('Back to the start', 'start');
+  await press('Log in to the Research Wiki', 'organisation');
+  await press('Southgate Labs', 'home-login');
+  await press('Log in with a password', 'challenge-totp');
+  await enter('code', await phone.innerText('#next-0 code'), 'received');
+  assert.equal(await subject(), throughFirst);
 }
 
 async function tryingMore({ tab, press, arriveAt }, look) {

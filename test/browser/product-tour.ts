@@ -5,6 +5,7 @@ import { writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';
 import { plugIn } from './authenticator.ts';
 import { holdSelfPostingForms } from './hold.ts';
+import { linking } from './linking-tour.ts';
 import { newUser } from './visitor.ts';
 
 const helpDesk = { email: 'help@example.org', phone: '+44 20 7946 0000' };
@@ -36,6 +37,7 @@ export async function tourProduct(look, options = {}) {
     await challenges(ada, app);
     await leaving(ada);
     await withoutPhone(await as('grace'));
+    await linking(await as('barbara'));
     await tooSlow(await as('edsger'));
     await federation(await as('alan'));
   } finally {
