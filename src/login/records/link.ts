@@ -5,8 +5,6 @@ import type { HomeLogin } from './home-login.ts';
 export interface NewIdentity extends Pick<HomeLogin, 'signals' | 'authTime' | 'timeKnown'> {
   person: Pick<Arrival, 'identifiers' | 'name' | 'mail'>;
   returnedAt: number;
-  /** The account that this very login made for it. */
-  madeAccount?: string;
 }
 
 /** How far the adding of an identity has come. */

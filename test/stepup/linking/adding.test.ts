@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { after, afterEach, describe, test } from 'node:test';
 import { MFA } from '../../../src/login/records/levels.ts';
-import { MINUTE } from '../../../src/platform/clock.ts';
+import { DAY, MINUTE } from '../../../src/platform/clock.ts';
+import { sql } from '../../../src/platform/database.ts';
 import { linkingShortCuts } from '../../support/linking.ts';
 import { startWorld } from '../../support/world.ts';
 
@@ -116,6 +117,34 @@ describe('the gate of the new identity', () => {
     const form = await (await tryToAdd(user, other.person)).follow('I lost my device');
     await agree(await form.submit({ code: other.recoveryCodes[0] }));
     assert.deepEqual(await additionsOf(user.person), ['its-factor']);
+  });
+});
+
+describe('the end of an account without a factor', () => {
+  async function questionAbout(person) {
+    await world.setPhone(person);
+    const user = await world.enrolled();
+    return (await world.passGate(await tryToAdd(user, person))).text;
+  }
+
+  test('is no warning if it only held a phone, or was made by an earlier try', async () => {
+    const [user, triedBefore] = [await world.enrolled(), world.person(oidc)];
+    assert.equal((await tryToAdd(user, triedBefore)).name, 'cannot-link');
+    for (const person of [world.person(oidc), triedBefore]) {
+      const question = await questionAbout(person);
+      assert.match(question, /number that we had for that login is forgotten/);
+      assert.doesNotMatch(question, /will end/);
+    }
+  });
+
+  test('is one if a service has seen it, even before the audit log begins', async () => {
+    const [recent, ancient] = [world.person(oidc), world.person(oidc)];
+    await world.browser(ancient).logIn(world.services.oidc);
+    world.clock.advance(DAY);
+    await world.database.run(sql`DELETE FROM audit`);
+    await world.browser(recent).logIn(world.services.oidc);
+    world.clock.advance(DAY);
+    for (const person of [recent, ancient]) assert.match(await questionAbout(person), /will end/);
   });
 });
 

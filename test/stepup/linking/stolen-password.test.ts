@@ -152,6 +152,15 @@ describe("adding the victim's identity to the thief's account", () => {
     const back = await world.browser(victim).logIn(world.services.oidc);
     assert.notEqual(back.received.subject, received.subject);
   });
+
+  test('under the waiver still brings none when the thief moves it to a second account', async () => {
+    const [thief, again, victim] = [await newThief(), await newThief(), world.person(orcid)];
+    await agree(await tryToAdd(thief, victim));
+    await agree(await world.answer(await tryToAdd(again, victim), thief.app));
+    const { received } = await world.answer(await stepUp(victim), again.app);
+    assert.equal(received.subject, `${await world.accountId(again.person)}@stile.example`);
+    assert.ok(!JSON.stringify(received).includes(victim.username));
+  });
 });
 
 describe("adding the thief's identity to the victim's account", () => {

@@ -30,6 +30,7 @@ async function newIdentityOf(parts: LoginParts, login: HomeLogin): Promise<NewId
   if (!home) throw new Problem('bad-answer', 'the metadata of the organisation has just expired');
   const returnedAt = parts.clock();
   const arrival = arrivalOf(home, login, returnedAt);
+  await openGateAccount(parts, home, arrival);
   const { identifiers, name, mail } = arrival;
   return {
     person: { identifiers, name, mail },
@@ -37,23 +38,20 @@ async function newIdentityOf(parts: LoginParts, login: HomeLogin): Promise<NewId
     authTime: login.authTime,
     timeKnown: login.timeKnown,
     returnedAt,
-    madeAccount: await openGateAccount(parts, home, arrival),
   };
 }
 
 /**
  * Stores the identity as any login would, so that its gate has the same phone, code and throttles.
- * One that is to be waived has no gate. Resolves to the account, if it is new.
+ * One that is to be waived has no gate.
  */
 async function openGateAccount(
   { database, clock }: LoginParts,
   home: HomeOrganisation,
   arrival: Arrival,
-): Promise<string | undefined> {
-  const isNew = (await accountOf(database, arrival)) === undefined;
-  if (isNew && home.policy.linkWithoutGate) return undefined;
-  const { accountId } = await identityForLogin(database, arrival, clock());
-  return isNew ? accountId : undefined;
+): Promise<void> {
+  const isWaived = home.policy.linkWithoutGate && !(await accountOf(database, arrival));
+  if (!isWaived) await identityForLogin(database, arrival, clock());
 }
 
 /** A login's progress is jsonb, which cannot hold every string. No such string signals MFA. */
