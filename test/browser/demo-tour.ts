@@ -47,7 +47,7 @@ async function secondHome({ tab, press, enter }, phone) {
   const subject = () => tab.getAttribute('a[href*="subject="]', 'href');
   const throughFirst = await subject();
   await press('Try more', 'start');
-  await press('add an organisation', 'organisation');
+  await press('Add an organisation', 'organisation');
   await press('Southgate Labs', 'home-login');
   await press('Log in with a password', 'send-sms');
   await press('Send the code', 'sms-code');

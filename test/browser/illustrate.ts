@@ -17,6 +17,7 @@ const PICTURES = {
   'new-codes': { name: 'recovery-codes', width: 560 },
   'challenge-totp': { name: 'challenge-totp', width: 360 },
   'challenge-passkey': { name: 'challenge-passkey', width: 360 },
+  'link-identity': { name: 'link-identity', width: 360 },
   account: { name: 'account', width: 560 },
 };
 

@@ -19,7 +19,7 @@ export async function linking(user) {
   await logInAtClinic(world.person(world.homes.oidc), 'cannot-link');
   await see('cannot-link');
 
-  const withPhone = world.person(world.homes.oidc, { username: 'b.liskov' });
+  const withPhone = world.person(world.homes.oidc, { username: 'ada' });
   await world.setPhone(withPhone, '+447700900177');
   await tryAgain();
   await logInAtClinic(withPhone, 'send-sms');
