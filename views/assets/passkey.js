@@ -39,7 +39,8 @@
   window.addEventListener('pageshow', ({ persisted }) => {
     if (!persisted) return;
     // A second passkey under this page's user handle would overwrite the one that it has made.
-    if (start === startRegistration && form.elements.credential.value) location.replace(form.action);
+    if (start === startRegistration && form.elements.credential.value)
+      location.replace(form.action);
     else asking = false;
   });
   if (!browserSupportsWebAuthn()) explain('unsupported');

@@ -18,7 +18,10 @@ export function withNewUserHandle(nonce: Uint8Array): {
 export function userHandleIn(challenge: string, nonce: Uint8Array): string | undefined {
   const bytes = Buffer.from(challenge, 'base64url');
   const handle = bytes.subarray(nonce.length);
-  if (!bytes.subarray(0, nonce.length).equals(nonce) || ![0, HANDLE_BYTES].includes(handle.length)) {
+  if (
+    !bytes.subarray(0, nonce.length).equals(nonce) ||
+    ![0, HANDLE_BYTES].includes(handle.length)
+  ) {
     throw new Error("the challenge is not this enrolment's");
   }
   return handle.length > 0 ? handle.toString('base64url') : undefined;
