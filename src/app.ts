@@ -5,6 +5,7 @@ import type { Config } from './config/schema.ts';
 import { openDirectory } from './directory/directory.ts';
 import { discoveryRoutes } from './login/discovery/discovery.ts';
 import { adoptStoredIdentifiers } from './login/homes/identity-rules.ts';
+import { barredRoutes } from './login/pipeline/barred-page.ts';
 import { heldRoutes } from './login/pipeline/directory/held-page.ts';
 import { errorPages } from './login/pipeline/error-pages.ts';
 import { knownClasses } from './login/records/levels.ts';
@@ -143,6 +144,7 @@ async function routers(
     resumeRoutes(login),
     waysOutRoutes(login),
     heldRoutes(login),
+    barredRoutes(login),
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,

@@ -1,15 +1,8 @@
 import { isProtected } from '../platform/protected-url.ts';
-import { pathText, valueAt, type Fault, type Path } from './faults.ts';
+import { attributeFaults } from './attribute-faults.ts';
+import { pathText, valueAt, type Fault, type Find, type Found } from './faults.ts';
 import { isAppUri, isWebUrl } from './urls.ts';
 import { DEFAULT_LISTEN, flag, listenAddress } from './values.ts';
-
-interface Found {
-  path: Path;
-  value: unknown;
-}
-
-/** Looks values up by a pattern such as `services.*.name`, below a place or from the top. */
-type Find = (pattern: string, below?: Path) => Found[];
 
 /**
  * The faults between keys. They are sought in the raw data, so that they are listed together with
@@ -34,6 +27,7 @@ export function contradictionsIn(data: unknown): Fault[] {
     noTwins,
     formerIdsAreFree,
     knownReferences,
+    attributeFaults,
     levelIsOffered,
     devicesCanMeetLevel,
     appsArePublic,

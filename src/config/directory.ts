@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { DirectorySettings } from '../directory/directory.ts';
 import { COMPARISON, PLACEHOLDERS, placeholdersIn } from '../directory/ldap/placeholders.ts';
-import { ATTRIBUTE_NAMES } from '../login/records/attributes.ts';
+import { MAIL_VERIFIED, settableNames, type CustomAttribute } from '../login/records/attributes.ts';
 import { file } from './paths.ts';
 import { country } from './sms.ts';
 import { endpoint } from './urls.ts';
@@ -91,6 +91,8 @@ export const directorySettings = z
 
 export function directoryOf(config: {
   directory?: z.output<typeof directorySettings>;
+  attributes?: CustomAttribute[];
 }): DirectorySettings | undefined {
-  return config.directory && { ...config.directory, attributeNames: ATTRIBUTE_NAMES };
+  const attributeNames = [...settableNames(config.attributes), MAIL_VERIFIED];
+  return config.directory && { ...config.directory, attributeNames };
 }

@@ -3,6 +3,14 @@ export type Path = readonly PropertyKey[];
 /** A `demand` on the value completes "It must …". A `complaint` follows the path alone. */
 export type Fault = { path: Path; demand: string } | { path: Path; complaint: string };
 
+export interface Found {
+  path: Path;
+  value: unknown;
+}
+
+/** Looks values up by a pattern such as `services.*.name`, below a place or from the top. */
+export type Find = (pattern: string, below?: Path) => Found[];
+
 export class ConfigError extends Error {
   /** One sentence each. None holds a secret. */
   readonly faults: string[];

@@ -35,5 +35,11 @@ export const federation = z.strictObject({
       title: '`all`, or the keys below',
       description: 'Which of its services may use Stile. Without this, none.',
     }),
+  releaseOnRequest: z
+    .array(name)
+    .optional()
+    .describe(
+      'The attributes that its services under a Code of Conduct get, if their metadata requests them.',
+    ),
   overrides: z.array(override).default([]),
 });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { knownClasses } from '../login/records/levels.ts';
 import { metadataSource } from './metadata-source.ts';
+import { country } from './sms.ts';
 import { issuer } from './urls.ts';
 import { count, displayName, domain, flag, name, text } from './values.ts';
 
@@ -17,6 +18,12 @@ export const homePolicy = {
     .describe(
       'Take its `mobile` attribute or verified `phone_number` as the trusted phone. Only where a password alone cannot change that number.',
     ),
+  phoneCountry: country.optional().describe('The country of its numbers that have no prefix.'),
+  attributes: z.record(text, text).optional().meta({
+    title: 'names by name',
+    description:
+      "The name that it sends each of Stile's attributes under, and `mobile`, in place of the usual ones.",
+  }),
   scopes: z
     .array(domain)
     .optional()

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { directorySettings } from './directory.ts';
+import { customAttribute } from './attributes.ts';
 import { federation } from './federations.ts';
 import { identityProvider } from './identity-providers.ts';
 import { ownMetadata } from './own-metadata.ts';
@@ -97,6 +98,7 @@ export const configSchema = z.strictObject({
     })
     .prefault({}),
   sms: sms.optional(),
+  attributes: entries(customAttribute),
   identityProviders: entries(identityProvider),
   services: entries(service),
   apis: entries(api),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { ATTRIBUTE_NAMES } from '../login/records/attributes.ts';
 import { LEVELS } from '../login/records/levels.ts';
+import { plainText, sentName } from './attributes.ts';
 import { metadataSource } from './metadata-source.ts';
 import { endpoint, redirectUri, uri } from './urls.ts';
 import { displayName, flag, name, text } from './values.ts';
@@ -14,12 +14,42 @@ export const servicePolicy = {
     .default('single')
     .describe('The least level for every login, whatever the service asks.'),
   release: z
-    .array(z.enum(ATTRIBUTE_NAMES))
+    .array(name)
     .optional()
     .describe(
       'The attributes that it gets. Without this, a configured service gets name and e-mail.',
     ),
   pairwise: flag.default(false).describe('Give it identifiers that no other service gets.'),
+  subject: name
+    .optional()
+    .describe(
+      "The attribute whose value is its NameID or `sub`, in place of Stile's identifier. Choose one that users cannot edit.",
+    ),
+  homes: z
+    .array(text)
+    .min(1, 'name at least one home')
+    .optional()
+    .describe('Take only the people of these homes: names, or entity IDs in a federation.'),
+  names: z.record(text, sentName).optional().meta({
+    title: 'names by name',
+    description: 'The name that it wants each attribute under.',
+  }),
+  constants: z
+    .record(sentName, z.union([plainText, z.array(plainText)], 'be text, or a list of texts'))
+    .optional()
+    .meta({
+      title: 'text or lists, by name',
+      description: 'Attributes or claims that it gets for everyone.',
+    }),
+  allow: z
+    .record(text, z.array(text).min(1, 'list at least one value'))
+    .refine((lists) => Object.keys(lists).length > 0, 'name at least one attribute')
+    .optional()
+    .meta({
+      title: 'lists of text, by name',
+      description:
+        'Let in only people who have one of these values, from the directory or from one of `homes`.',
+    }),
 };
 
 export const encrypt = flag

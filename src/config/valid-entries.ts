@@ -8,7 +8,7 @@ import { readYamlFile } from './yaml-file.ts';
 
 export type ValidEntries = Pick<
   Config,
-  'identityProviders' | 'services' | 'federations' | 'dataDir' | 'directory'
+  'attributes' | 'identityProviders' | 'services' | 'federations' | 'dataDir' | 'directory'
 >;
 
 /** What is right in a file that has faults, so that `stile check` can look beyond them. */
@@ -28,6 +28,7 @@ export function validEntriesOf(file: string, env: NodeJS.ProcessEnv): ValidEntri
     if (dataDir === undefined) return undefined;
     return {
       dataDir,
+      attributes: validAt('attributes', shape.attributes),
       directory: shape.directory.safeParse(valueAt(data, ['directory'])).data,
       identityProviders: validAt('identityProviders', shape.identityProviders),
       services: validAt('services', shape.services),

@@ -12,12 +12,15 @@ const quotedIn = (files: string, where: RegExp) =>
   found(read(files), where).flatMap((text) => found(text, /'([\w-]+)'/g));
 
 const FACTORS = quotedIn('src/stepup/factors/*.ts', /^ {4}name: (.+)/gm);
+const BARS = quotedIn('src/login/records/release.ts', /kind: ([^;]+)/g);
 const HOLDS = quotedIn('src/login/next-step/step.ts', /; hold: ([^;]+)/g);
 
 /** What can fill the gap of each key that is put together, read from where it is decided. */
 const FILLINGS = {
   'account.*': quotedIn('views/account/account.ejs', /which of (.+)/g),
   'account.login-*': quotedIn('src/stepup/account/overview.ts', /result: (.+)/g),
+  'barred.*.advice': BARS,
+  'barred.*.title': BARS,
   'cannot-link.*': quotedIn('src/login/next-step/step.ts', /LinkObstacle =([^;]+)/g),
   'challenge.use-*': FACTORS,
   'choose.*': FACTORS,

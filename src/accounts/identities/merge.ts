@@ -101,6 +101,8 @@ export async function absorbAccount(
     WITH identities AS (
       UPDATE identities SET account_id = ${into}, placeholder = false
       WHERE account_id IN (${from}, ${into})
+    ), names AS (
+      UPDATE names_at_services SET account_id = ${into} WHERE account_id = ${from}
     ), earlier AS (
       UPDATE merged_accounts SET account_id = ${into} WHERE account_id = ${from}
     ), code AS (

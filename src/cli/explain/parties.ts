@@ -59,7 +59,7 @@ async function ownAccount(
 }
 
 function serviceNamed(config: Config, entities: SamlEntities, wanted: string): Service {
-  const clients = [...registerClients(config.services, config.apis).values()];
+  const clients = [...registerClients(config.services, config.apis, config.attributes).values()];
   const found = [...clients, ...entities.services()].find(
     ({ service }) => service.name === wanted || service.id === wanted,
   );

@@ -45,6 +45,8 @@ function actionOf(step: Step): string {
       return 'Ask whether to add the organisation';
     case 'cannot-link':
       return 'Explain why the organisation cannot be added';
+    case 'barred':
+      return `Stop on a page (${step.bar})`;
     case 'visit-directory':
       return `Send the user to ${step.url}`;
     case 'held-by-directory':

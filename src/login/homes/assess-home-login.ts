@@ -1,18 +1,22 @@
-import { folded, type Identifier } from '../../accounts/identifiers.ts';
+import type { Identifier } from '../../accounts/identifiers.ts';
 import { possiblePhone } from '../../accounts/phone-number.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
+import type { Log } from '../../platform/log.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { Attributes } from '../records/attributes.ts';
 import type { HomeLogin, ProxyRestriction, Signals } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation, type HomePolicy } from '../records/home-organisation.ts';
 import { PPT } from '../records/levels.ts';
 import { SentTooLittle } from './home-help.ts';
+import { isInScope } from '../records/scopes.ts';
 import { identifiersToFindBy } from './identity-rules.ts';
 
 /** What a home organisation said, read from nothing but the part that it signed. */
 export interface VerifiedStatement {
   /** AuthnContextClassRef or `acr`. */
   authnClass: string | undefined;
+  /** Those of further AuthnStatements. */
+  furtherClasses?: string[];
   amr: string[];
   authTime: number | undefined;
   /** SessionNotOnOrAfter or `session_expiry`. */
@@ -22,6 +26,8 @@ export interface VerifiedStatement {
   /** `voPersonExternalID` is left out: it is made from the identifiers. */
   attributes: Attributes;
   phones: string[];
+  /** The names of all the attributes or claims that came. */
+  names: string[];
   /** The values of any attribute or claim, by the name it was sent under. */
   valuesOf(name: string): string[];
 }
@@ -34,9 +40,10 @@ export function assessHomeLogin(
   home: HomeOrganisation,
   said: VerifiedStatement,
   now: number,
+  log: Log,
 ): HomeLogin {
   checkTimes(said, now);
-  const inScope = scopeCheck(home);
+  const inScope = (value: string): boolean => isInScope(home, value);
   const scoped = said.identifiers.filter(({ kind }) => SCOPED_KINDS.includes(kind));
   const dropped = scoped.filter(({ value }) => !inScope(value));
   const usual = said.identifiers.filter((identifier) => !dropped.includes(identifier));
@@ -44,22 +51,19 @@ export function assessHomeLogin(
   if (identifiers.length === 0) {
     const why = dropped.length > 0 ? 'within its scopes' : 'that lasts';
     const wanted = home.policy.identifyBy ? [home.policy.identifyBy] : USUALLY_WANTED;
-    throw new SentTooLittle(
-      'no-identifier',
-      `${home.name} sent no identifier ${why}`,
-      home,
-      wanted,
-    );
+    const cause = `${home.name} sent no identifier ${why}${hint(home, said)}`;
+    throw new SentTooLittle('no-identifier', cause, home, wanted);
   }
 
   const signals = signalsIn(said, home.policy);
-  const { voPersonExternalAffiliation, schacHomeOrganization } = said.attributes;
+  const { eduPersonScopedAffiliation, voPersonExternalAffiliation, schacHomeOrganization } =
+    said.attributes;
   return {
     home: homeKey(home),
     homeId: home.id,
     identifiers,
     signals,
-    saidPassword: signals.authnClass === PPT,
+    saidPassword: [signals.authnClass, ...(said.furtherClasses ?? [])].includes(PPT),
     authTime: Math.min(said.authTime ?? now, now),
     timeKnown: said.authTime !== undefined,
     endsAt: said.endsAt,
@@ -67,13 +71,38 @@ export function assessHomeLogin(
     attributes: {
       ...said.attributes,
       voPersonExternalID: [...new Set(scoped.map(({ value }) => value).filter(inScope))],
+      eduPersonScopedAffiliation: eduPersonScopedAffiliation?.filter(inScope),
       voPersonExternalAffiliation: voPersonExternalAffiliation?.filter(inScope),
       schacHomeOrganization: schacHomeOrganization?.filter((domain) => inScope(`_@${domain}`)),
     },
-    phone: home.policy.trustPhone
-      ? said.phones.map((phone) => possiblePhone(phone)).find(Boolean)
-      : undefined,
+    phone: home.policy.trustPhone ? phoneIn(said, home, log) : undefined,
   };
+}
+
+/** Most products send none of the usual identifiers unless they are told to. */
+function hint({ policy: { identifyBy } }: HomeOrganisation, { names }: VerifiedStatement): string {
+  const advice =
+    identifyBy === undefined
+      ? 'set identifyBy to a name that it sends and users cannot change'
+      : `identifyBy needs exactly one value of ${identifyBy}`;
+  const came = names.slice(0, 50).map((name) => name.slice(0, 200));
+  return `; ${advice}. It sent: ${came.join(', ') || 'nothing'}`;
+}
+
+function phoneIn(
+  { phones }: VerifiedStatement,
+  home: HomeOrganisation,
+  log: Log,
+): string | undefined {
+  const { phoneCountry } = home.policy;
+  const phone = phones.map((sent) => possiblePhone(sent, phoneCountry)).find(Boolean);
+  if (phone === undefined && phones.length > 0) {
+    const cause = phoneCountry
+      ? `it is no possible number, in ${phoneCountry} or with a prefix`
+      : 'it is no possible number; if it has no country prefix, set phoneCountry';
+    log.warn({ home: home.name, cause }, 'phone number from home cannot be read');
+  }
+  return phone;
 }
 
 function checkTimes({ authTime, endsAt }: VerifiedStatement, now: number): void {
@@ -89,26 +118,8 @@ function checkTimes({ authTime, endsAt }: VerifiedStatement, now: number): void 
 function signalsIn(said: VerifiedStatement, { mfa }: HomePolicy): Signals {
   return {
     authnClass: said.authnClass?.trim(),
+    furtherClasses: said.furtherClasses,
     amr: said.amr,
     attributes: Object.keys(mfa.attributes).map((name) => ({ name, values: said.valuesOf(name) })),
   };
-}
-
-function scopeCheck({ scopes, policy }: HomeOrganisation): (value: string) => boolean {
-  const allowed = policy.scopes?.map((value) => ({ value, regexp: false })) ?? scopes;
-  return (scopedValue) => {
-    const [local, scope, ...more] = folded(scopedValue).split('@');
-    if (!local || !scope || more.length > 0) return false;
-    return allowed.some(({ value, regexp }) =>
-      regexp ? matchesWhole(value, scope) : value.toLowerCase() === scope,
-    );
-  };
-}
-
-function matchesWhole(pattern: string, scope: string): boolean {
-  try {
-    return scope.length <= 127 && new RegExp(`^(?:${pattern})$`, 'i').test(scope);
-  } catch {
-    return false;
-  }
 }

@@ -1,5 +1,6 @@
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
 import type { LoginRequest } from '../records/login-request.ts';
+import { takesHome } from '../records/service.ts';
 import type { Sides } from '../records/sides.ts';
 
 /** The home organisations that one request may use. */
@@ -12,7 +13,7 @@ export interface HomeChoice {
 
 export interface Homes {
   all(): HomeChoice;
-  forRequest(request: Pick<LoginRequest, 'homeHints' | 'hintsBind'>): HomeChoice;
+  forRequest(request: Pick<LoginRequest, 'service' | 'homeHints' | 'hintsBind'>): HomeChoice;
 }
 
 /** The home organisations of both protocols, as one list. */
@@ -36,12 +37,14 @@ export function createHomes(sides: Sides): Homes {
 
   return {
     all,
-    forRequest({ homeHints, hintsBind }) {
-      const hinted = [...new Set(homeHints)].flatMap((id) =>
-        [...sides.homes.values()].flatMap((side) => side.find(id) ?? []),
-      );
+    forRequest({ service, homeHints, hintsBind }) {
+      const taken = (home: HomeOrganisation): boolean => takesHome(service, home);
+      const hinted = [...new Set(homeHints)]
+        .flatMap((id) => [...sides.homes.values()].flatMap((side) => side.find(id) ?? []))
+        .filter(taken);
       const restricted = hinted.length > 0 || (hintsBind === true && homeHints.length > 0);
-      return restricted ? choiceOf(hinted) : all();
+      if (restricted) return choiceOf(hinted);
+      return service.homes ? choiceOf(all().among.filter(taken)) : all();
     },
   };
 }

@@ -74,7 +74,13 @@ function personStep(situation: Situation, demand: Demand): Step {
  */
 function admitted(situation: Situation, due: Step): Step {
   const inStepUp = situation.progress.sessionId !== undefined && due.kind !== 'answer';
-  return inStepUp ? due : (directoryStep(situation) ?? due);
+  return inStepUp ? due : (directoryStep(situation) ?? releaseStep(situation, due));
+}
+
+function releaseStep({ request, release }: Situation, due: Step): Step {
+  if (!release?.bar) return due.kind === 'answer' && release ? { ...due, release } : due;
+  const { kind: bar, reason } = release.bar;
+  return request.passive ? refuse('needs-interaction', reason) : { kind: 'barred', bar, reason };
 }
 
 function homeAllows({ homeLogin }: Session, request: LoginRequest): boolean {

@@ -2,6 +2,7 @@ import type { HomeChoice } from '../homes/homes.ts';
 import type { DirectoryAnswer } from '../records/directory.ts';
 import type { KnownClasses, Level } from '../records/levels.ts';
 import type { Login } from '../records/login.ts';
+import type { Release } from '../records/release.ts';
 import type { Session } from '../records/session.ts';
 
 /** How the session's account can prove a second factor, or come by one. */
@@ -40,4 +41,6 @@ export interface Situation extends Pick<Login, 'request' | 'arrivedAt' | 'progre
   otherAccount?: OtherAccount;
   /** What the directory says of the session's person, if there is one to ask. */
   directory?: DirectoryAnswer;
+  /** What the service would get of the session's person. */
+  release?: Release;
 }

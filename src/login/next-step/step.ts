@@ -3,6 +3,7 @@ import type { Level } from '../records/levels.ts';
 import type { LinkLeave } from '../records/link.ts';
 import type { Gate, HeldProof } from '../records/login.ts';
 import type { Answer, Basis, Refusal } from '../records/outcome.ts';
+import type { Bar, Release } from '../records/release.ts';
 
 export type LinkObstacle = 'failed-at-home' | 'not-fresh' | 'already-yours' | 'no-gate';
 
@@ -24,10 +25,12 @@ type Action =
   /** Ask whether to add the new identity. */
   | { kind: 'link'; allowedBy: LinkLeave }
   | { kind: 'cannot-link'; obstacle: LinkObstacle }
+  | { kind: 'barred'; bar: Bar['kind'] }
   | { kind: 'visit-directory'; url: string }
   | { kind: 'held-by-directory'; hold: 'denied' | 'unavailable' | 'unsettled'; text?: string }
   | (Pick<Answer, 'kind' | 'authnClass' | 'authTime' | 'methods'> & {
       reliedOn: Pick<Basis, 'level' | 'proofs'>;
+      release?: Release;
     })
   | { kind: 'refuse'; refusal: Refusal };
 

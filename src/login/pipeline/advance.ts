@@ -8,9 +8,10 @@ import { finish } from './finish.ts';
 import { homeKey, type HomeRequest } from '../records/home-organisation.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import { saveLogin } from './login-store.ts';
-import { loginPath, stepUpPath, type Login, type Progress } from '../records/login.ts';
+import { barredPath, loginPath, stepUpPath, type Login, type Progress } from '../records/login.ts';
 import type { StepOf } from '../next-step/step.ts';
 import { withCurrentService } from '../policy/current-service.ts';
+import { claimNames } from '../release/settle.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 import { sideFor } from '../records/sides.ts';
@@ -66,12 +67,33 @@ export async function advance(
       redirect(res, detour.address);
       return;
     }
+    case 'barred':
+      await saveLogin(database, login, news);
+      redirect(res, baseUrl + barredPath(login.id));
+      return;
     case 'refuse':
       if (step.refusal === 'session-ended') await checkNotOvertaken(parts, login);
       await finish(parts, res, login, session, step);
       return;
     case 'answer':
+      await claimNamesIn(parts, login, session, step);
       await finish(parts, res, login, session, step);
+  }
+}
+
+/** Only now, so that a password alone reserves no name at a service that wants MFA. */
+async function claimNamesIn(
+  { database }: LoginParts,
+  { request }: Login,
+  session: Session | undefined,
+  { release }: StepOf<'answer'>,
+): Promise<void> {
+  if (
+    session &&
+    release &&
+    !(await claimNames(database, request.service, session.accountId, release))
+  ) {
+    throw new Problem('login-gone', 'another account has just taken this name at the service');
   }
 }
 

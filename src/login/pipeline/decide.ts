@@ -8,6 +8,7 @@ import { nextStep } from '../next-step/next-step.ts';
 import { NO_FACTOR_OPTIONS } from '../next-step/situation.ts';
 import type { Step } from '../next-step/step.ts';
 import { withCurrentService } from '../policy/current-service.ts';
+import { settleRelease } from '../release/settle.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 
@@ -24,6 +25,20 @@ export async function decide(
   const factorsMatter = session && demandOf(request, classes)?.target !== 'single';
   const directory =
     session && (await consultDirectory(parts, session, service.id, !!factorsMatter));
+  const home = session && homes.all().find(session.homeLogin.home);
+  const release =
+    home &&
+    (await settleRelease(parts, {
+      service,
+      home,
+      accountId: session.accountId,
+      fromHome: session.homeLogin.attributes,
+      directory,
+    }));
+  const isNamed = (name: string): boolean =>
+    service.subject === undefined
+      ? session !== undefined && subjects.names(name, session, service)
+      : name === release?.subject;
   const now = clock();
   return nextStep({
     ...login,
@@ -34,8 +49,8 @@ export async function decide(
     session,
     loggedOut,
     directory,
-    rightPerson:
-      subject === undefined || (session !== undefined && subjects.names(subject, session, service)),
+    release,
+    rightPerson: subject === undefined || isNamed(subject),
     factorOptions: factorsMatter
       ? await factorOptionsOf(database, session.accountId, canText, now, login.progress.gate)
       : NO_FACTOR_OPTIONS,

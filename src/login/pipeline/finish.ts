@@ -3,7 +3,6 @@ import { auditStatement } from '../../accounts/audit.ts';
 import { empty, sql, type Sql } from '../../platform/database.ts';
 import { inLanguage } from '../../platform/pages/localised.ts';
 import { Problem } from '../../platform/problem.ts';
-import { released } from '../release/released.ts';
 import type { Service } from '../records/login-request.ts';
 import type { Login } from '../records/login.ts';
 import type { StepOf } from '../next-step/step.ts';
@@ -47,13 +46,14 @@ function outcomeOf(
   step: LastStep,
 ): Outcome {
   if (step.kind === 'refuse') return { kind: 'refusal', refusal: step.refusal };
-  if (!session) throw new Error('an answer must rest on a session');
+  const { release } = step;
+  if (!session || !release) throw new Error('an answer must rest on a session and a release');
   const { id, accountId, homeLogin, endsAt } = session;
   return {
     kind: 'answer',
     accountId,
     imported: session.imported,
-    ...subjects.of(session, service),
+    ...subjects.inAnswer(session, service, release),
     authnClass: step.authnClass,
     authTime: step.authTime,
     timeKnown: homeLogin.timeKnown,
@@ -65,7 +65,7 @@ function outcomeOf(
       signals: homeLogin.signals,
     },
     proxyRestriction: homeLogin.proxyRestriction,
-    attributes: released(homeLogin.attributes, service.release),
+    release,
     homeId: homeLogin.homeId,
     session: { id, index: subjects.sessionIndex(id, service), expiresAt: endsAt },
   };

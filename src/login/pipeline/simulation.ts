@@ -82,6 +82,7 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'choose-home':
     case 'link':
     case 'cannot-link':
+    case 'barred':
     case 'visit-directory':
     case 'held-by-directory':
     case 'answer':

@@ -1,6 +1,7 @@
 import type { Judgement, Signals } from '../records/home-login.ts';
 import type { HomePolicy } from '../records/home-organisation.ts';
 import {
+  LEVELS,
   MFA,
   PASSWORD,
   PHISHING_RESISTANT,
@@ -29,8 +30,15 @@ export function judgeSignals(
   classes: KnownClasses,
 ): Judgement {
   if (!signals) return { level: 'single', needsPasskey: false };
-  const level = levelSignalled(signals, policy, classes);
-  return { level, needsPasskey: level === 'single' && lacksKnowledge(signals) };
+  const readings = [signals.authnClass, ...(signals.furtherClasses ?? [])].map((authnClass) => {
+    const reading = { ...signals, authnClass };
+    const level = levelSignalled(reading, policy, classes);
+    return { level, needsPasskey: level === 'single' && lacksKnowledge(reading) };
+  });
+  return {
+    level: LEVELS.find((level) => readings.some((one) => one.level === level)) ?? 'single',
+    needsPasskey: readings.some(({ needsPasskey }) => needsPasskey),
+  };
 }
 
 /** Version 0.1 kept only the level. It counts as its class would: while home is trusted. */

@@ -6,6 +6,8 @@ import type { Level } from './levels.ts';
 export interface Signals {
   /** AuthnContextClassRef or `acr`. */
   authnClass?: string;
+  /** Those of further AuthnStatements. The weakest of all counts. */
+  furtherClasses?: string[];
   amr: string[];
   /** Only those that the policy named at the time. */
   attributes: { name: string; values: string[] }[];

@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import type { CountryCode } from '../../accounts/phone-number.ts';
 import type { Localised } from '../../platform/pages/localised.ts';
 import type { Level } from './levels.ts';
 
@@ -6,6 +7,10 @@ import type { Level } from './levels.ts';
 export interface HomePolicy {
   displayName?: Localised;
   trustPhone: boolean;
+  /** The country of its numbers that have no prefix. */
+  phoneCountry?: CountryCode;
+  /** The names that it sends attributes under, by Stile's names. */
+  attributes?: Record<string, string>;
   /** In place of the scopes in its metadata. */
   scopes?: string[];
   /** The attribute or claim that accounts are found by, in place of the usual ones. */
@@ -42,6 +47,8 @@ export interface HomeOrganisation {
   /** Further words and domains that discovery finds it by. */
   keywords: string[];
   hidden: boolean;
+  /** Whether it comes from a federation's aggregate. */
+  federated?: boolean;
   /** Where its own users find help. The address may have the placeholders of REFEDS. */
   errorUrl?: string;
   supportEmail?: string;

@@ -1,16 +1,26 @@
 import type { Localised } from '../../platform/pages/localised.ts';
-import type { AttributeName } from './attributes.ts';
+import type { CustomAttribute } from './attributes.ts';
 import type { Level } from './levels.ts';
 
 /** What the operator says of a service. */
 export interface ServicePolicy {
   displayName?: Localised;
   require: Level;
-  release?: AttributeName[];
+  release?: string[];
+  /** Whether it gets an identifier of its own for each person. */
   pairwise: boolean;
+  /** The attribute whose value it knows people by, in place of Stile's identifier. */
+  subject?: string;
+  /** The only homes that it takes: names in the configuration, or entity IDs. */
+  homes?: string[];
+  /** Its own names for attributes. */
+  names?: Partial<Record<string, string>>;
+  constants?: Record<string, string | string[]>;
+  /** Values of attributes, of which a person must have one. */
+  allow?: Record<string, string[]>;
 }
 
-export interface Service {
+export interface Service extends ServicePolicy {
   /** `account` is Stile's own account page. */
   protocol: 'saml' | 'oidc' | 'account';
   /** The entity ID or client ID. */
@@ -18,10 +28,11 @@ export interface Service {
   /** Its name in the configuration, or else its ID. */
   name: string;
   displayName: Localised;
-  require: Level;
-  release: AttributeName[];
-  /** Whether it gets an identifier of its own for each person. */
-  pairwise: boolean;
+  release: string[];
+  /** The operator's own attributes. */
+  custom?: CustomAttribute[];
+  /** Whether `release` comes from its entity categories, not from the operator. */
+  byCategory?: boolean;
 }
 
 export type Comparison = 'exact' | 'minimum' | 'better' | 'maximum';

@@ -72,5 +72,6 @@ export interface Progress {
 }
 
 export const loginPath = (id: string): string => `/login/${id}`;
+export const barredPath = (id: string): string => `${loginPath(id)}/barred`;
 export const heldPath = (id: string): string => `${loginPath(id)}/directory`;
 export const stepUpPath = (id: string): string => `/step-up/${id}`;

@@ -1,8 +1,8 @@
 import type { Response } from 'express';
-import type { Attributes } from './attributes.ts';
 import type { ProxyRestriction, Signals } from './home-login.ts';
 import type { Level } from './levels.ts';
 import type { LoginRequest, Service } from './login-request.ts';
+import type { Release } from './release.ts';
 import type { Person } from './session.ts';
 import type { Proof } from './session.ts';
 
@@ -41,8 +41,10 @@ export interface Answer extends Person {
   personId: string;
   /** The same, with a scope if it was imported without one. */
   scopedId: string;
-  /** The `personId`, unless a subject was imported for this service. */
+  /** The `personId`, unless the service has a `subject` or one was imported for it. */
   subject: string;
+  /** Its persistent NameID, if it is released as eduPersonTargetedID. */
+  targetedId?: string;
   authnClass: string;
   /** The time of the earliest factor relied on. */
   authTime: number;
@@ -53,8 +55,7 @@ export interface Answer extends Person {
   proxyRestriction?: ProxyRestriction;
   /** As in RFC 8176. */
   methods: string[];
-  /** Only those released to this service. */
-  attributes: Attributes;
+  release: Release;
   /** The entity ID or issuer of the home organisation. */
   homeId: string;
   /** `index` is what this service knows the session by: SessionIndex, or `sid`. */

@@ -3,16 +3,18 @@ import type { KeyRing } from '../../platform/keys/key-ring.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Service } from '../records/login-request.ts';
 import type { Answer } from '../records/outcome.ts';
+import type { Release } from '../records/release.ts';
 import type { Person } from '../records/session.ts';
+
+export type Identifiers = Pick<Answer, 'subject' | 'personId' | 'scopedId' | 'targetedId'>;
 
 type ServiceName = Pick<Service, 'protocol' | 'id'>;
 
 /** The identifiers that services know a person and a session by. Imported ones come first. */
 export interface Subjects {
-  of(
-    person: Person,
-    service: ServiceName & Pick<Service, 'pairwise'>,
-  ): Pick<Answer, 'subject' | 'personId' | 'scopedId'>;
+  of(person: Person, service: ServiceName & Pick<Service, 'pairwise'>): Identifiers;
+  /** The same, as the service's terms change them. */
+  inAnswer(person: Person, service: Service, release: Release): Identifiers;
   pairwise(person: Person, service: ServiceName): string;
   /** A new one each time. */
   transient(accountId: string, service: ServiceName): string;
@@ -34,11 +36,19 @@ export function createSubjects(keys: KeyRing, scope: string): Subjects {
   const transient = (accountId: string, service: ServiceName, salt = randomToken()): string =>
     `_${salt}${derive('transient', salt + accountId, service)}`;
 
+  const of: Subjects['of'] = (person, service) => {
+    const personId = service.pairwise ? pairwise(person, service) : shared(person);
+    const subject = importedFor(person, service) ?? personId;
+    return { subject, personId, scopedId: scoped(personId, scope) };
+  };
+
   return {
-    of(person, service) {
-      const personId = service.pairwise ? pairwise(person, service) : shared(person);
-      const subject = importedFor(person, service) ?? personId;
-      return { subject, personId, scopedId: scoped(personId, scope) };
+    of,
+    inAnswer(person, service, release) {
+      const own = of(person, service);
+      const isTargeted = service.release.includes('eduPersonTargetedID');
+      const targetedId = isTargeted ? pairwise(person, service) : undefined;
+      return { ...own, subject: release.subject ?? own.subject, targetedId };
     },
     pairwise,
     transient: (accountId, service) => transient(accountId, service),

@@ -31,8 +31,11 @@ export async function readAnswer(
   if (callback.searchParams.has('error')) return errorAnswer(connection, homeRequest, callback);
   const { idToken, accessToken } = await redeem(platform, connection, homeRequest, callback);
   const userinfo = await userinfoOf(platform, connection, accessToken, idToken.sub);
-  const said = statementOf(home.organisation.policy, idToken, userinfo);
-  return { kind: 'login', login: assessHomeLogin(home.organisation, said, platform.clock()) };
+  const said = statementOf(home.organisation.policy, idToken, userinfo, home.custom);
+  return {
+    kind: 'login',
+    login: assessHomeLogin(home.organisation, said, platform.clock(), platform.log),
+  };
 }
 
 function errorAnswer(

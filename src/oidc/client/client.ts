@@ -8,16 +8,21 @@ import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
 import { readAnswer } from './answer.ts';
 import { connectTo } from './connection.ts';
-import { registerHomes, type HomeSettings } from './homes.ts';
+import { registerHomes, type Home, type HomeSettings } from './homes.ts';
 import { requestUrl } from './request.ts';
 
 /** Stile as a client of the home organisations that speak OIDC: the code flow, with PKCE. */
 export function createOidcClient(
   platform: Platform,
-  { identityProviders, pipeline }: { identityProviders: HomeSettings[]; pipeline: Pipeline },
+  {
+    identityProviders,
+    attributes,
+    pipeline,
+  }: { identityProviders: HomeSettings[]; attributes: Home['custom']; pipeline: Pipeline },
 ): HomeSide & { routes: Router } {
   const homes = registerHomes(platform.baseUrl, identityProviders).map((home) => ({
     ...home,
+    custom: attributes,
     connect: connectTo(platform, home),
   }));
   const organisations = homes.map((home) => home.organisation);

@@ -1,3 +1,4 @@
+import type { CustomAttribute } from '../../login/records/attributes.ts';
 import type { HomeOrganisation, HomePolicy } from '../../login/records/home-organisation.ts';
 
 interface Registration {
@@ -19,12 +20,14 @@ export interface Home extends Registration {
   organisation: HomeOrganisation;
   /** Each home has its own, so that an answer cannot pass for another home's. */
   redirectUri: string;
+  /** The operator's own attributes. */
+  custom?: CustomAttribute[];
 }
 
 export function registerHomes(baseUrl: string, identityProviders: HomeSettings[]): Home[] {
   return identityProviders.flatMap((settings) => {
     const { oidc, name, displayName, trustPhone, scopes, identifyBy, mfa } = settings;
-    const { formerIds, eppnIdleDays, linkWithoutGate } = settings;
+    const { formerIds, eppnIdleDays, linkWithoutGate, phoneCountry, attributes } = settings;
     if (!oidc) return [];
     const organisation: HomeOrganisation = {
       protocol: 'oidc',
@@ -42,6 +45,8 @@ export function registerHomes(baseUrl: string, identityProviders: HomeSettings[]
         formerIds,
         eppnIdleDays,
         linkWithoutGate,
+        phoneCountry,
+        attributes,
         mfa,
       },
     };

@@ -1,10 +1,10 @@
 import type { IDToken } from 'openid-client';
-import { ATTRIBUTE_NAMES, type Attributes } from '../../login/records/attributes.ts';
+import { readAttributes } from '../../login/homes/read-attributes.ts';
+import type { CustomAttribute } from '../../login/records/attributes.ts';
 import type { HomePolicy } from '../../login/records/home-organisation.ts';
 import type { VerifiedStatement } from '../../login/homes/assess-home-login.ts';
 import { SECOND } from '../../platform/clock.ts';
 import { Problem } from '../../platform/problem.ts';
-import { CLAIM_OF } from '../claim-names.ts';
 
 export type Claims = Partial<Record<string, unknown>>;
 
@@ -13,10 +13,10 @@ export function statementOf(
   policy: HomePolicy,
   idToken: IDToken,
   userinfo: Claims,
+  custom?: CustomAttribute[],
 ): VerifiedStatement {
   const claims = merge(idToken, userinfo);
-  const attributes: Attributes = {};
-  for (const name of ATTRIBUTE_NAMES) attributes[name] = textsIn(claims[CLAIM_OF[name].claim]);
+  const named = (name: string): string[] => textsIn(claims[name]);
   return {
     authnClass: typeof idToken.acr === 'string' ? idToken.acr : undefined,
     amr: textsIn(idToken.amr),
@@ -28,12 +28,13 @@ export function statementOf(
         (value) => ({ kind: 'eppn', value }) as const,
       ),
     ],
-    attributes: {
-      ...attributes,
-      voPersonExternalID: undefined,
-      voPersonExternalAffiliation: textsIn(claims.eduperson_scoped_affiliation),
-    },
-    phones: textsIn(claims.phone_number),
+    attributes: readAttributes(policy, custom, {
+      named,
+      usual: ({ claim, secondClaim = claim }) => [claim, secondClaim].flatMap(named),
+      mailVerified: claims.email_verified === true,
+    }),
+    phones: named(policy.attributes?.mobile ?? 'phone_number'),
+    names: Object.keys({ ...idToken, ...userinfo }),
     valuesOf: (name) => textsIn(name in policy.mfa.attributes ? idToken[name] : claims[name]),
   };
 }
@@ -57,7 +58,7 @@ function merge(idToken: Claims, userinfo: Claims): Claims {
   const phoneFlags = flagsOn('phone_number');
   if (!phoneFlags.includes('true') || phoneFlags.includes('false')) delete claims.phone_number;
   if (flagsOn('email').includes('false')) delete claims.email;
-  return claims;
+  return { ...claims, email_verified: flagsOn('email').includes('true') };
 }
 
 function textsIn(claim: unknown): string[] {

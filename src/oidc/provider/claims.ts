@@ -1,9 +1,15 @@
-import { ATTRIBUTE_NAMES, type AttributeName } from '../../login/records/attributes.ts';
+import { ATTRIBUTE_NAMES } from '../../login/records/attributes.ts';
+import type { Service } from '../../login/records/login-request.ts';
 import type { Answer } from '../../login/records/outcome.ts';
-import { CLAIM_OF } from '../claim-names.ts';
+import {
+  sentTo,
+  valuesOf,
+  type Described,
+  type SentAttribute,
+} from '../../login/records/service.ts';
 import { inSeconds } from '../seconds.ts';
 
-export type Claims = Record<string, string | string[] | undefined>;
+export type Claims = Record<string, string | string[] | boolean | undefined>;
 
 /** How and when the person logged in, as every token says it (RFC 9470). */
 export interface Assurance {
@@ -13,45 +19,95 @@ export interface Assurance {
   auth_time?: number;
 }
 
-const COMMUNITY_CLAIMS = [
-  'voperson_external_id',
-  'voperson_external_affiliation',
-  'schac_home_organization',
-  'eduperson_entitlement',
-  'eduperson_assurance',
+type Terms = Parameters<typeof sentTo>[0];
+
+/** A claim that a service may get. */
+interface Offer {
+  claim: string;
+  scopes: string[];
+  valueFor(person: Described): Claims[string];
+}
+
+const IDENTIFIERS: Offer[] = [
+  { claim: 'voperson_id', scopes: ['openid', 'voperson_id'], valueFor: ({ personId }) => personId },
+  {
+    claim: 'preferred_username',
+    scopes: ['profile', 'aarc'],
+    // Applications key accounts on it, so it is never a name that two people could have.
+    valueFor: ({ release, subject }) => release.username ?? subject,
+  },
 ];
 
-/** Research communities ask for each of their claims by a scope of the same name. */
-export const CLAIMS_BY_SCOPE: Record<string, string[]> = {
-  openid: ['sub', 'voperson_id', 'acr', 'amr', 'auth_time'],
-  profile: ['name', 'given_name', 'family_name', ...COMMUNITY_CLAIMS],
-  email: ['email'],
-  ...Object.fromEntries(['voperson_id', ...COMMUNITY_CLAIMS].map((claim) => [claim, [claim]])),
-};
+function offersTo(service: Terms): Offer[] {
+  return [...sentTo(service).flatMap(offersOf), ...IDENTIFIERS];
+}
 
-export const SCOPES = [...Object.keys(CLAIMS_BY_SCOPE), 'offline_access'];
+function offersOf(sent: SentAttribute): Offer[] {
+  const { name, claim, secondClaim, scopes, single, constant } = sent;
+  const valueFor = (person: Described): Claims[string] => {
+    const values = valuesOf(sent, person);
+    return single || values.length === 0 ? values[0] : values;
+  };
+  const offers: Offer[] = [{ claim, scopes, valueFor }];
+  if (secondClaim) {
+    const others = scopes.filter((scope) => scope !== claim);
+    offers.push({ claim: secondClaim, scopes: [...others, secondClaim], valueFor });
+  }
+  if (name === 'mail' && claim === 'email' && !constant) {
+    offers.push({
+      claim: 'email_verified',
+      scopes,
+      valueFor: ({ release }) => release.mailVerified || undefined,
+    });
+  }
+  return offers;
+}
+
+/** The claims of each scope: those of the built-in table, and the names that these services want. */
+export function claimsByScope(services: Terms[] = []): Record<string, string[]> {
+  const claims = new Map([['openid', new Set(['sub', 'acr', 'amr', 'auth_time'])]]);
+  for (const { claim, scopes } of [{ release: ATTRIBUTE_NAMES }, ...services].flatMap(offersTo)) {
+    for (const scope of scopes)
+      claims.set(scope, (claims.get(scope) ?? new Set<string>()).add(claim));
+  }
+  return Object.fromEntries([...claims].map(([scope, names]) => [scope, [...names]]));
+}
+
+export const SCOPES = [...Object.keys(claimsByScope()), 'offline_access'];
 
 export function assuranceOf({ authnClass, methods, authTime, timeKnown }: Answer): Assurance {
   return { acr: authnClass, amr: methods, auth_time: timeKnown ? inSeconds(authTime) : undefined };
 }
 
 /** What was released to the service, as far as it asked for it by scope or by name. */
-export function claimsOf(answer: Answer, scopes: string[], named: string[]): Claims {
-  const byScope = Object.entries(CLAIMS_BY_SCOPE).filter(([scope]) => scopes.includes(scope));
-  const asked = [...byScope.flatMap(([, claims]) => claims), ...named];
-  const claims: Claims = { voperson_id: answer.personId };
-  for (const attribute of ATTRIBUTE_NAMES) {
-    const { claim, single } = CLAIM_OF[attribute];
-    const values = answer.attributes[attribute];
-    if (values && asked.includes(claim)) claims[claim] = single ? values[0] : values;
-  }
-  return claims;
+export function claimsOf(
+  person: Described,
+  service: Service,
+  scopes: string[],
+  named: string[],
+): Claims {
+  const asked = offersTo(service).filter(
+    (offer) => named.includes(offer.claim) || offer.scopes.some((scope) => scopes.includes(scope)),
+  );
+  return Object.fromEntries(asked.map((offer) => [offer.claim, offer.valueFor(person)]));
 }
 
-/** Without those that the operator has stopped releasing. */
-export function stillReleased(claims: Claims, release: AttributeName[]): Claims {
-  const withheld = ATTRIBUTE_NAMES.filter((name) => !release.includes(name)).map(
-    (name) => CLAIM_OF[name].claim,
-  );
-  return Object.fromEntries(Object.entries(claims).filter(([claim]) => !withheld.includes(claim)));
+/** What API tokens and introspection carry, whatever the scopes (RFC 9068, 2.2.3.1). */
+export function entitlementsOf(person: Described, service: Service): string[] | undefined {
+  const sent = sentTo(service).find(({ name }) => name === 'eduPersonEntitlement');
+  const values = sent ? valuesOf(sent, person) : [];
+  return values.length > 0 ? values : undefined;
+}
+
+/** Without what the operator has stopped releasing. */
+export function stillReleased(
+  { claims, entitlements }: { claims: Claims; entitlements?: string[] },
+  service: Service,
+): { claims: Claims; entitlements?: string[] } {
+  const offered = offersTo(service).map(({ claim }) => claim);
+  const getsEntitlements = sentTo(service).some(({ name }) => name === 'eduPersonEntitlement');
+  return {
+    claims: Object.fromEntries(Object.entries(claims).filter(([claim]) => offered.includes(claim))),
+    entitlements: getsEntitlements ? entitlements : undefined,
+  };
 }

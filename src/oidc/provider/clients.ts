@@ -1,5 +1,6 @@
-import { NAME_AND_EMAIL } from '../../login/records/attributes.ts';
+import type { CustomAttribute } from '../../login/records/attributes.ts';
 import type { Service, ServicePolicy } from '../../login/records/login-request.ts';
+import { serviceOf } from '../../login/records/service.ts';
 import { Problem } from '../../platform/problem.ts';
 
 interface Registration {
@@ -35,22 +36,21 @@ export interface Client extends Omit<Registration, 'apis'> {
 /** By client ID. */
 export type Clients = ReadonlyMap<string, Client>;
 
-export function registerClients(services: ServiceSettings[], apis: Api[]): Clients {
+export function registerClients(
+  services: ServiceSettings[],
+  apis: Api[],
+  custom?: CustomAttribute[],
+): Clients {
   const clients = new Map<string, Client>();
-  for (const { oidc, name, displayName, require, release, pairwise } of services) {
+  for (const { oidc, name, displayName, ...policy } of services) {
     if (!oidc) continue;
     clients.set(oidc.clientId, {
       ...oidc,
       apis: apis.filter((api) => oidc.apis.includes(api.name)),
-      service: {
-        protocol: 'oidc',
-        id: oidc.clientId,
-        name,
-        displayName: displayName ?? { en: name },
-        require,
-        release: release ?? NAME_AND_EMAIL,
-        pairwise,
-      },
+      service: serviceOf(
+        { protocol: 'oidc', id: oidc.clientId, name, displayName: displayName ?? { en: name } },
+        { ...policy, custom },
+      ),
     });
   }
   return clients;

@@ -1,9 +1,10 @@
+import type { Service } from '../../login/records/login-request.ts';
 import type { Answer } from '../../login/records/outcome.ts';
 import type { Queries } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Authorization } from './authorization.ts';
-import { assuranceOf, claimsOf } from './claims.ts';
+import { assuranceOf, claimsOf, entitlementsOf } from './claims.ts';
 import { codePayload } from './library/undocumented.ts';
 import { LIFETIMES } from './lifetimes.ts';
 import { saveRecord, type AnswerRecord, type Granted, type Token } from './records.ts';
@@ -11,20 +12,20 @@ import { saveRecord, type AnswerRecord, type Granted, type Token } from './recor
 /** Gives the code that redeems an answer; none if its session has just ended. */
 export async function issueCode(
   { database, clock }: Platform,
-  clientId: string,
+  service: Service,
   authorization: Authorization,
   answer: Answer,
 ): Promise<string | undefined> {
   const now = clock();
   const code = { kind: 'AuthorizationCode', value: randomToken(), expiresAt: now + LIFETIMES.code };
-  const saved = await saveAnswer(database, clientId, authorization, answer, { code, now });
+  const saved = await saveAnswer(database, service, authorization, answer, { code, now });
   return saved ? code.value : undefined;
 }
 
 /** Freezes an answer, for the code to redeem. Saves nothing, and says so, if the session is gone. */
 export function saveAnswer(
   queries: Queries,
-  clientId: string,
+  service: Service,
   authorization: Authorization,
   answer: Answer,
   { code, now }: { code: Omit<Token, 'payload'>; now: number },
@@ -33,10 +34,12 @@ export function saveAnswer(
   const offline = scopes.includes('offline_access');
   const named = [...namedClaims.idToken, ...namedClaims.userinfo];
   const granted: Granted = {
-    clientId,
+    clientId: service.id,
     subject: answer.subject,
     assurance: assuranceOf(answer),
-    claims: claimsOf(answer, scopes, named),
+    claims: claimsOf(answer, service, scopes, named),
+    entitlements: entitlementsOf(answer, service),
+    admittedBy: answer.release.admittedBy,
     scopes,
     apiScopes,
     ignoredScopes,

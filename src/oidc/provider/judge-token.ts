@@ -3,6 +3,8 @@ import type { Policy } from '../../login/policy/judge-session.ts';
 import { signalsFor } from '../../login/policy/judge-signals.ts';
 import { PHISHING_RESISTANT, type Level } from '../../login/records/levels.ts';
 import type { Basis } from '../../login/records/outcome.ts';
+import { takesHome } from '../../login/records/service.ts';
+import { admission } from '../../login/release/allow.ts';
 import type { Proof } from '../../login/records/session.ts';
 import { SECOND } from '../../platform/clock.ts';
 import { stillReleased, type Assurance } from './claims.ts';
@@ -16,14 +18,17 @@ export interface TokenPolicy extends Policy {
 /** The token as today's policy lets it speak, or none if what it says is no longer true. */
 export function judgeToken(found: FoundToken, policy: TokenPolicy): FoundToken | undefined {
   const { record, basis: stored, account } = found;
-  const { clientId, assurance, claims, byDeviceFlow } = record.granted;
+  const { clientId, assurance, admittedBy = [], byDeviceFlow } = record.granted;
   const client = policy.clients.get(clientId);
   // Such a token may rest on a passkey, and still never meets a demand for phishing resistance.
   if (!client || (byDeviceFlow && !client.deviceFlow)) return undefined;
   const { service } = client;
   const basis = 'proofs' in stored ? stored : inferBasis(stored, assurance, service.require);
   if (!basisHolds(basis, service, account, policy)) return undefined;
-  const granted = { ...record.granted, claims: stillReleased(claims, service.release) };
+  const home = policy.homes.all().find(basis.home);
+  if (!home || !takesHome(service, home) || admission(admittedBy, service, home).bar)
+    return undefined;
+  const granted = { ...record.granted, ...stillReleased(record.granted, service) };
   return { ...found, record: { ...record, granted } };
 }
 

@@ -1,5 +1,6 @@
 import { Router, type RequestHandler } from 'express';
 import type { Policy } from '../../login/policy/judge-session.ts';
+import type { CustomAttribute } from '../../login/records/attributes.ts';
 import type { Logout } from '../../login/sessions/logout.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
@@ -20,6 +21,7 @@ import { reply } from './reply.ts';
 interface Parts extends Policy {
   services: ServiceSettings[];
   apis: Api[];
+  attributes: CustomAttribute[];
   pipeline: Pipeline;
   logout: Logout;
   subjects: Subjects;
@@ -31,9 +33,9 @@ interface Parts extends Policy {
  */
 export function createOidcProvider(
   platform: Platform,
-  { services, apis, classes, homes, pipeline, logout, subjects }: Parts,
+  { services, apis, attributes, classes, homes, pipeline, logout, subjects }: Parts,
 ): ServiceSide & { routes: Router } {
-  const clients = registerClients(services, apis);
+  const clients = registerClients(services, apis, attributes);
   const library = currentLibrary(platform, { clients, classes, homes });
   const byLibrary: RequestHandler = (req, res) => library().then(({ serve }) => serve(req, res));
   const belowIssuer = Router().all([...Object.values(PATHS), ...DISCOVERY_PATHS], byLibrary);

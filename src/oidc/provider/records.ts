@@ -1,6 +1,7 @@
 import type { AdapterPayload } from 'oidc-provider';
 import type { AccountState } from '../../login/policy/judge-basis.ts';
 import type { Basis } from '../../login/records/outcome.ts';
+import type { SourcedValue } from '../../login/records/release.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import type { Assurance, Claims } from './claims.ts';
@@ -10,6 +11,9 @@ export interface Granted {
   subject: string;
   assurance: Assurance;
   claims: Claims;
+  entitlements?: string[];
+  /** The values that met the service's `allow`. */
+  admittedBy?: SourcedValue[];
   scopes: string[];
   apiScopes: Record<string, string[]>;
   /** Asked for at the login, and passed over. */

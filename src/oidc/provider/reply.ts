@@ -38,16 +38,16 @@ export async function reply(
 
 async function issue(
   platform: Platform,
-  { clientId }: Client,
+  { clientId, service }: Client,
   authorization: Authorization,
   answer: Answer,
 ): Promise<Record<string, string>> {
   if (authorization.responseType === 'code') {
-    const code = await issueCode(platform, clientId, authorization, answer);
+    const code = await issueCode(platform, service, authorization, answer);
     return code === undefined ? faultOf('session-ended') : { code };
   }
   const claims = {
-    ...claimsOf(answer, authorization.scopes, authorization.namedClaims.idToken),
+    ...claimsOf(answer, service, authorization.scopes, authorization.namedClaims.idToken),
     ...assuranceOf(answer),
     aud: clientId,
     sub: answer.subject,

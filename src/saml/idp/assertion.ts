@@ -1,12 +1,11 @@
-import { ATTRIBUTE_NAMES } from '../../login/records/attributes.ts';
 import type { ProxyRestriction } from '../../login/records/home-login.ts';
 import type { Service } from '../../login/records/login-request.ts';
 import type { Answer } from '../../login/records/outcome.ts';
 import { MINUTE } from '../../platform/clock.ts';
-import { uriOf, type KnownAttribute } from '../xml/attribute-names.ts';
 import { instant, message } from '../xml/message.ts';
-import { BEARER, NAME_ID, URI_NAME_FORMAT } from '../xml/names.ts';
+import { BEARER, NAME_ID } from '../xml/names.ts';
 import { tag, type Tag } from '../xml/write.ts';
+import { attributeStatement } from './attribute-statement.ts';
 import type { NameId } from './name-id.ts';
 import type { ReturnAddress } from './return-address.ts';
 
@@ -31,7 +30,7 @@ export function assertionOf(answer: Answer, occasion: Occasion): Tag {
     subject(occasion, end),
     conditions(answer, occasion, end),
     authnStatement(answer),
-    attributeStatement(answer, occasion.service),
+    attributeStatement(answer, occasion.service, occasion.issuer),
   );
 }
 
@@ -82,26 +81,5 @@ function authnStatement({ authTime, authnClass, homeId, session }: Answer): Tag 
       tag('saml:AuthnContextClassRef', {}, authnClass),
       tag('saml:AuthenticatingAuthority', {}, homeId),
     ),
-  );
-}
-
-function attributeStatement(answer: Answer, { pairwise }: Service): Tag {
-  const { personId, scopedId, attributes } = answer;
-  return tag(
-    'saml:AttributeStatement',
-    {},
-    attributeTag(pairwise ? 'pairwise-id' : 'subject-id', [scopedId]),
-    attributeTag('voPersonID', [personId]),
-    attributeTag('eduPersonPrincipalName', [scopedId]),
-    ...ATTRIBUTE_NAMES.map((name) => attributeTag(name, attributes[name])),
-  );
-}
-
-function attributeTag(name: KnownAttribute, values: string[] = []): Tag | undefined {
-  if (values.length === 0) return undefined;
-  return tag(
-    'saml:Attribute',
-    { Name: uriOf(name), NameFormat: URI_NAME_FORMAT, FriendlyName: name },
-    ...values.map((value) => tag('saml:AttributeValue', {}, value)),
   );
 }

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import type { Comparison, LoginRequest } from '../../login/records/login-request.ts';
+import type { Comparison, LoginRequest, Service } from '../../login/records/login-request.ts';
 import { field } from '../../platform/forms.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import type { Status } from '../xml/message.ts';
@@ -32,10 +32,8 @@ export function readAuthnRequest(request: ServiceRequest, query: unknown): Authn
   const context = child(element, 'samlp:RequestedAuthnContext');
   const scoping = child(element, 'samlp:Scoping');
   const subject = child(child(element, 'saml:Subject'), 'saml:NameID');
-  const format = chooseFormat(
-    attribute(child(element, 'samlp:NameIDPolicy'), 'Format'),
-    sender.nameIdFormats,
-  );
+  const policy = child(element, 'samlp:NameIDPolicy');
+  const format = chooseFormat(attribute(policy, 'Format'), sender);
   const address: ReturnAddress = {
     location: consumerOf(request),
     requestId: id,
@@ -58,7 +56,8 @@ export function readAuthnRequest(request: ServiceRequest, query: unknown): Authn
     },
     unsupported:
       otherBinding(element) ??
-      otherFormat(format) ??
+      otherFormat(format, sender.service) ??
+      otherQualifier(policy, sender.service) ??
       declaredContext(context) ??
       unreadableSubject(element),
   };
@@ -103,12 +102,22 @@ function otherBinding(element: Element): Status | undefined {
   };
 }
 
-function otherFormat(format: string | undefined): Status | undefined {
+function otherFormat(format: string | undefined, { subject }: Service): Status | undefined {
   if (format !== undefined) return undefined;
   return {
     code: 'Requester',
     detail: 'InvalidNameIDPolicy',
-    text: 'Ask for a persistent or a transient NameID.',
+    text: `Ask for a persistent or ${subject === undefined ? 'a transient' : 'an emailAddress'} NameID.`,
+  };
+}
+
+/** Stile knows no affiliations, and gives no service the name that another has for a person. */
+function otherQualifier(policy: Element | undefined, { id }: Service): Status | undefined {
+  if ((attribute(policy, 'SPNameQualifier') ?? id) === id) return undefined;
+  return {
+    code: 'Requester',
+    detail: 'InvalidNameIDPolicy',
+    text: 'The SPNameQualifier must be your own entity ID.',
   };
 }
 

@@ -1,4 +1,5 @@
 import { Router, type Request, type Response } from 'express';
+import { holderOfName } from '../../accounts/names-at-services.ts';
 import type { Service } from '../../login/records/login-request.ts';
 import type { Logout } from '../../login/sessions/logout.ts';
 import type { Subjects } from '../../login/release/subjects.ts';
@@ -24,9 +25,14 @@ interface Session {
 export function singleLogoutRoutes(
   platform: Platform,
   { entityId: issuer, singleLogout: destination }: IdpAddresses,
-  { entities, logout, subjects }: { entities: SamlEntities; logout: Logout; subjects: Subjects },
+  {
+    entities,
+    logout,
+    subjects,
+    scope,
+  }: { entities: SamlEntities; logout: Logout; subjects: Subjects; scope: string },
 ): Router {
-  const { clock, keys, pages, sealer, browsers } = platform;
+  const { clock, database, keys, pages, sealer, browsers } = platform;
   const handoff = createHandoff<LogoutRequest>(platform, `${destination}/continue`);
 
   function read(received: Received): LogoutRequest {
@@ -52,7 +58,7 @@ export function singleLogoutRoutes(
     // Anyone can write an unsigned request, so it ends only this browser's session, and asks first.
     const needsUser = !request.signed && sessions.length > 0;
 
-    if (!sessions.every((session) => subjects.names(request.nameId, session, service))) {
+    if (!(await namesAll(request.nameId, sessions, service))) {
       respond(res, request, { code: 'Requester', detail: 'UnknownPrincipal' });
     } else if (needsUser && !(await belongToBrowser(res, sessions))) {
       respond(res, request, { code: 'Requester', detail: 'RequestDenied' });
@@ -67,6 +73,17 @@ export function singleLogoutRoutes(
       const detail = ended.some(({ partial }) => partial) ? 'PartialLogout' : undefined;
       respond(res, request, { code: 'Success', detail });
     }
+  }
+
+  async function namesAll(nameId: string, sessions: Session[], service: Service): Promise<boolean> {
+    const holder =
+      service.subject === undefined
+        ? undefined
+        : await holderOfName(database, service, nameId, scope);
+    return sessions.every(
+      (session) =>
+        holder?.accountId === session.accountId || subjects.names(nameId, session, service),
+    );
   }
 
   async function belongToBrowser(res: Response, sessions: Session[]): Promise<boolean> {

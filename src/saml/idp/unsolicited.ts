@@ -37,7 +37,7 @@ function loginRequestFor(recipient: SamlService, query: unknown): LoginRequest {
   const address: ReturnAddress = {
     location: consumerByIndex(recipient, undefined),
     relayState: field(query, 'RelayState'),
-    nameIdFormat: chooseFormat(undefined, recipient.nameIdFormats) ?? NAME_ID.unspecified,
+    nameIdFormat: chooseFormat(undefined, recipient) ?? NAME_ID.unspecified,
   };
   return {
     service: recipient.service,

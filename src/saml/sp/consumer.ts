@@ -8,6 +8,7 @@ import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities, SamlHome } from '../metadata/entities.ts';
+import type { TrustSettings } from '../metadata/parties/settings.ts';
 import { BadMessage, refuseAs } from '../xml/bad-message.ts';
 import { checkDestination, checkHeader, statusOf } from '../xml/message.ts';
 import { attribute, child, type Element } from '../xml/read.ts';
@@ -25,9 +26,13 @@ const SAML_HOME = 'saml:';
 export function consumerRoutes(
   platform: Platform,
   stile: SpAddresses,
-  { entities, pipeline }: { entities: SamlEntities; pipeline: Pipeline },
+  {
+    entities,
+    pipeline,
+    settings,
+  }: { entities: SamlEntities; pipeline: Pipeline; settings: TrustSettings },
 ): Router {
-  const { clock, keys } = platform;
+  const { clock, keys, log } = platform;
   const handoff = createHandoff<{ requestId: string; answer: HomeAnswer }>(
     platform,
     `${stile.consumer}/continue`,
@@ -62,9 +67,11 @@ export function consumerRoutes(
     const expected = { issuer: home.id, stile, homeRequest, now };
     checkDestination(response, stile.consumer);
     if (child(response, 'saml:Issuer')) checkIssuer(response, expected);
-    const assertion = signedAssertion(received, home, keys.held('saml-encryption'));
+    const held = keys.held('saml-encryption');
+    const assertion = signedAssertion(received, home, held);
     const { id, usableUntil } = checkAssertion(assertion, expected);
-    const login = assessHomeLogin(home, statementOf(assertion, home.id), now);
+    const said = statementOf(assertion, home, { keys: held, custom: settings.attributes });
+    const login = assessHomeLogin(home, said, now, log);
 
     // However long it claims to last, it is of no use once the request that it answers is gone.
     const unseen = firstUse(home.id, id, Math.min(usableUntil, now + DAY));

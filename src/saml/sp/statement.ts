@@ -1,34 +1,37 @@
 import type { Identifier, IdentifierKind } from '../../accounts/identifiers.ts';
 import type { VerifiedStatement } from '../../login/homes/assess-home-login.ts';
 import type { ProxyRestriction } from '../../login/records/home-login.ts';
-import { shortName, type KnownAttribute } from '../xml/attribute-names.ts';
+import { readAttributes } from '../../login/homes/read-attributes.ts';
+import type { CustomAttribute } from '../../login/records/attributes.ts';
+import type { HomeOrganisation } from '../../login/records/home-organisation.ts';
+import type { Key } from '../../platform/keys/key-ring.ts';
+import { BadMessage } from '../xml/bad-message.ts';
+import { nameIdOf } from '../xml/encryption/decrypt.ts';
 import { NAME_ID } from '../xml/names.ts';
 import {
   attribute,
   child,
   children,
   childText,
-  requiredChild,
   requiredTime,
   textOf,
   time,
   wholeNumber,
   type Element,
 } from '../xml/read.ts';
-
-/** What `identifyBy` calls the subject's NameID, for homes that send nothing else. */
-export const NAME_ID_AS_ATTRIBUTE = 'NameID';
+import { nameIdValue, sentAttributes } from './sent-attributes.ts';
 
 /** What a signed and checked assertion says, in neither protocol's words. */
-export function statementOf(assertion: Element, issuer: string): VerifiedStatement {
-  const authn = requiredChild(assertion, 'saml:AuthnStatement');
-  const nameId = child(child(assertion, 'saml:Subject'), 'saml:NameID');
+export function statementOf(
+  assertion: Element,
+  { id: issuer, policy }: HomeOrganisation,
+  { keys, custom }: { keys: readonly Key[]; custom?: CustomAttribute[] },
+): VerifiedStatement {
+  const nameId = nameIdOf(child(assertion, 'saml:Subject'), keys);
   const format = attribute(nameId, 'Format');
   const lastingName = nameId && format !== NAME_ID.transient ? [nameIdValue(nameId, issuer)] : [];
 
-  const sent = attributesOf(assertion, issuer).set(NAME_ID_AS_ATTRIBUTE, new Set(lastingName));
-  const valuesOf = (name: string): string[] => [...(sent.get(shortName(name)) ?? [])];
-  const known = (name: KnownAttribute): string[] => valuesOf(name);
+  const sent = sentAttributes(assertion, issuer, lastingName);
   const as = (
     kind: IdentifierKind,
     values: string[],
@@ -36,36 +39,41 @@ export function statementOf(assertion: Element, issuer: string): VerifiedStateme
   ): Identifier[] => values.map((value) => ({ kind, value, source }));
 
   return {
-    authnClass: childText(child(authn, 'saml:AuthnContext'), 'saml:AuthnContextClassRef'),
+    ...authenticationIn(assertion),
     amr: [],
-    authTime: requiredTime(authn, 'AuthnInstant'),
-    endsAt: time(authn, 'SessionNotOnOrAfter'),
     proxyRestriction: proxyRestrictionOf(assertion),
     identifiers: [
-      ...as('subject-id', known('subject-id')),
-      ...as('pairwise-id', known('pairwise-id')),
-      ...as('eduPersonUniqueId', known('eduPersonUniqueId')),
+      ...as('subject-id', sent.named('subject-id')),
+      ...as('pairwise-id', sent.named('pairwise-id')),
+      ...as('eduPersonUniqueId', sent.named('eduPersonUniqueId')),
       ...as('persistent', format === NAME_ID.persistent ? lastingName : [], 'NameID'),
-      ...as('persistent', known('eduPersonTargetedID'), 'eduPersonTargetedID'),
-      ...as('eppn', known('eduPersonPrincipalName')),
+      ...as('persistent', sent.unindented('eduPersonTargetedID'), 'eduPersonTargetedID'),
+      ...as('eppn', sent.named('eduPersonPrincipalName')),
     ],
-    attributes: {
-      displayName: known('displayName'),
-      givenName: known('givenName'),
-      sn: known('sn'),
-      mail: known('mail'),
-      voPersonExternalAffiliation: [
-        ...new Set([
-          ...known('eduPersonScopedAffiliation'),
-          ...known('voPersonExternalAffiliation'),
-        ]),
-      ],
-      schacHomeOrganization: known('schacHomeOrganization'),
-      eduPersonEntitlement: known('eduPersonEntitlement'),
-      eduPersonAssurance: known('eduPersonAssurance'),
-    },
-    phones: known('mobile'),
-    valuesOf,
+    attributes: readAttributes(policy, custom, sent),
+    phones: sent.named(policy.attributes?.mobile ?? 'mobile'),
+    names: sent.names,
+    valuesOf: sent.unindented,
+  };
+}
+
+/** Of several statements, the earliest times count. The classes are judged later. */
+function authenticationIn(
+  assertion: Element,
+): Pick<VerifiedStatement, 'authnClass' | 'furtherClasses' | 'authTime' | 'endsAt'> {
+  const statements = children(assertion, 'saml:AuthnStatement');
+  if (statements.length === 0) throw new BadMessage('the Assertion has no AuthnStatement');
+  const [authnClass, ...further] = new Set(
+    statements.map((one) =>
+      childText(child(one, 'saml:AuthnContext'), 'saml:AuthnContextClassRef'),
+    ),
+  );
+  const ends = statements.flatMap((one) => time(one, 'SessionNotOnOrAfter') ?? []);
+  return {
+    authnClass,
+    furtherClasses: further.length > 0 ? further.map((name) => name ?? '') : undefined,
+    authTime: Math.min(...statements.map((one) => requiredTime(one, 'AuthnInstant'))),
+    endsAt: ends.length > 0 ? Math.min(...ends) : undefined,
   };
 }
 
@@ -77,34 +85,4 @@ export function proxyRestrictionOf(assertion: Element): ProxyRestriction | undef
       audiences: children(restriction, 'saml:Audience').map(textOf),
     }
   );
-}
-
-/** An attribute that is repeated, or sent under several of its names, is one attribute. */
-function attributesOf(assertion: Element, issuer: string): Map<string, Set<string>> {
-  const sent = new Map<string, Set<string>>();
-  const statements = children(assertion, 'saml:AttributeStatement');
-  for (const element of statements.flatMap((statement) => children(statement, 'saml:Attribute'))) {
-    const name = shortName(attribute(element, 'Name') ?? '');
-    const values = sent.get(name) ?? new Set();
-    for (const value of children(element, 'saml:AttributeValue')) {
-      const text = attributeValue(value, issuer);
-      if (text.trim() !== '') values.add(text);
-    }
-    sent.set(name, values);
-  }
-  return sent;
-}
-
-/** eduPersonTargetedID holds a NameID in place of text. */
-function attributeValue(value: Element, issuer: string): string {
-  const nameId = child(value, 'saml:NameID');
-  if (!nameId) return value.textContent;
-  return attribute(nameId, 'Format') === NAME_ID.transient ? '' : nameIdValue(nameId, issuer);
-}
-
-/** A home that is itself a proxy may pass on names from others, which are unique only there. */
-function nameIdValue(nameId: Element, issuer: string): string {
-  const value = textOf(nameId);
-  const qualifier = attribute(nameId, 'NameQualifier') ?? issuer;
-  return qualifier === issuer || value === '' ? value : `${qualifier}!${value}`;
 }

@@ -1,50 +1,61 @@
-const EDU_PERSON = 'urn:oid:1.3.6.1.4.1.5923.1.1.1';
-const VO_PERSON = 'urn:oid:1.3.6.1.4.1.25178.4.1';
+import { BUILT_IN, EDU_PERSON, VO_PERSON } from '../../login/records/attributes.ts';
+
 const CLAIMS = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims';
 
-/** The name that Stile sends each attribute under, then others that it arrives under. */
-const NAMES = {
-  'subject-id': ['urn:oasis:names:tc:SAML:attribute:subject-id'],
-  'pairwise-id': ['urn:oasis:names:tc:SAML:attribute:pairwise-id'],
-  eduPersonUniqueId: [`${EDU_PERSON}.13`],
-  eduPersonTargetedID: [`${EDU_PERSON}.10`],
-  eduPersonPrincipalName: [`${EDU_PERSON}.6`],
-  eduPersonScopedAffiliation: [`${EDU_PERSON}.9`],
-  eduPersonEntitlement: [`${EDU_PERSON}.7`],
-  eduPersonAssurance: [`${EDU_PERSON}.11`],
-  voPersonID: [`${VO_PERSON}.6`],
-  voPersonExternalID: [`${VO_PERSON}.5`],
-  voPersonExternalAffiliation: [`${VO_PERSON}.11`],
-  schacHomeOrganization: [
-    'urn:oid:1.3.6.1.4.1.25178.1.2.9',
-    'urn:mace:terena.org:attribute-def:schacHomeOrganization',
-  ],
-  displayName: [
-    'urn:oid:2.16.840.1.113730.3.1.241',
-    'http://schemas.microsoft.com/identity/claims/displayname',
-  ],
-  givenName: ['urn:oid:2.5.4.42', `${CLAIMS}/givenname`, 'firstName'],
-  sn: ['urn:oid:2.5.4.4', `${CLAIMS}/surname`, 'lastName'],
-  mail: ['urn:oid:0.9.2342.19200300.100.1.3', `${CLAIMS}/emailaddress`, 'email'],
-  mobile: ['urn:oid:0.9.2342.19200300.100.1.41', `${CLAIMS}/mobilephone`],
-  uid: ['urn:oid:0.9.2342.19200300.100.1.1'],
-} as const;
+/** Those of the table, and those that are read or issued but never passed on. */
+const URIS = new Map([
+  ['subject-id', 'urn:oasis:names:tc:SAML:attribute:subject-id'],
+  ['pairwise-id', 'urn:oasis:names:tc:SAML:attribute:pairwise-id'],
+  ['eduPersonPrincipalName', `${EDU_PERSON}.6`],
+  ['voPersonID', `${VO_PERSON}.6`],
+  ['mobile', 'urn:oid:0.9.2342.19200300.100.1.41'],
+  ...BUILT_IN.map(({ name, saml }) => [name, saml] as const),
+]);
 
-export type KnownAttribute = keyof typeof NAMES;
+/** Identifiers are stored under the short name, so a new synonym needs a migration. */
+const SYNONYMS = {
+  schacHomeOrganization: ['urn:mace:terena.org:attribute-def:schacHomeOrganization'],
+  displayName: ['http://schemas.microsoft.com/identity/claims/displayname'],
+  givenName: [`${CLAIMS}/givenname`, 'firstName'],
+  sn: [`${CLAIMS}/surname`, 'lastName'],
+  mail: [`${CLAIMS}/emailaddress`, 'email'],
+  mobile: [`${CLAIMS}/mobilephone`],
+};
 
-export function isKnown(name: string): name is KnownAttribute {
-  return Object.hasOwn(NAMES, name);
+/** What AD FS and the hosted products are often set to send. Read only if the usual name is absent. */
+export const FALLBACKS = new Map([
+  ['displayName', ['DisplayName', 'display_name', 'http://schemas.xmlsoap.org/claims/CommonName']],
+  ['givenName', ['FirstName', 'firstname', 'first_name', 'given_name', 'User.FirstName']],
+  ['sn', ['LastName', 'lastname', 'last_name', 'family_name', 'surname', 'User.LastName']],
+  [
+    'mail',
+    [
+      'Email',
+      'emailAddress',
+      'primaryEmail',
+      'User.email',
+      'http://schemas.xmlsoap.org/claims/EmailAddress',
+    ],
+  ],
+]);
+
+export function isKnown(name: string): boolean {
+  return URIS.has(name);
 }
 
-export function uriOf(name: KnownAttribute): string {
-  return NAMES[name][0];
+/** The name that a known attribute is sent under. Any other stays as it is. */
+export function uriOf(name: string): string {
+  return URIS.get(name) ?? name;
 }
 
-const SHORT_NAMES = new Map(
-  Object.entries(NAMES).flatMap(([short, others]) =>
-    [`urn:mace:dir:attribute-def:${short}`, ...others].map((other) => [other, short] as const),
+const SHORT_NAMES = new Map([
+  ...[...URIS].flatMap(([short, uri]) =>
+    [uri, `urn:mace:dir:attribute-def:${short}`].map((other) => [other, short] as const),
   ),
-);
+  ...Object.entries(SYNONYMS).flatMap(([short, others]) =>
+    others.map((other) => [other, short] as const),
+  ),
+]);
 
 /** The one name for all the names of a known attribute. Any other stays as it is. */
 export function shortName(name: string): string {

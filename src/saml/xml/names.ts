@@ -39,4 +39,5 @@ export const NAME_ID = {
 
 export const BEARER = `${SAML}:cm:bearer`;
 export const URI_NAME_FORMAT = `${SAML}:attrname-format:uri`;
+export const BASIC_NAME_FORMAT = `${SAML}:attrname-format:basic`;
 export const STATUS_PREFIX = `${SAML}:status:`;

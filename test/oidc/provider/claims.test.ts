@@ -51,13 +51,25 @@ test('by default a service gets name and e-mail, whatever more it asks for', asy
   const byCode = await logIn(service, { scope, params });
   const direct = await logIn(service, { scope, params, responseType: 'id_token' });
   for (const said of [byCode.claims, byCode.userinfo, direct.claims]) {
-    assert.deepEqual(attributesIn(said), { ...NAMES, email: 'zofie@oidc.example' });
+    assert.deepEqual(attributesIn(said), {
+      ...NAMES,
+      preferred_username: said.sub,
+      email: 'zofie@oidc.example',
+      email_verified: true,
+    });
   }
 });
 
 test('the scope profile brings all that is released but the e-mail address', async () => {
-  assert.deepEqual(attributesIn((await logIn(rich, { scope: 'openid profile' })).userinfo), {
+  const { userinfo } = await logIn(rich, { scope: 'openid profile' });
+  const { eduperson_targeted_id: targeted, ...others } = attributesIn(userinfo);
+  assert.match(targeted[0], /^[0-9a-f]{40}@stile\.example$/);
+  assert.deepEqual(others, {
     ...NAMES,
+    preferred_username: userinfo.sub,
+    eduperson_unique_id: userinfo.sub,
+    eduperson_scoped_affiliation: ['staff@oidc.example'],
+    entitlements: ['urn:example:a', 'urn:example:b'],
     voperson_external_id: ['zofie@oidc.example'],
     voperson_external_affiliation: ['staff@oidc.example'],
     schac_home_organization: 'oidc.example',

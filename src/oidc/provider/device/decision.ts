@@ -27,7 +27,7 @@ export async function approveDevice(
     const endsAt = await decideDeviceRequest(transaction, id, undefined, now);
     if (endsAt === undefined) throw new Problem('device-gone', 'the device code is over');
     const code = { kind: 'DeviceCode', value: id, expiresAt: endsAt };
-    const saved = await saveAnswer(transaction, service.id, authorization, answer, { code, now });
+    const saved = await saveAnswer(transaction, service, authorization, answer, { code, now });
     if (!saved) throw new Problem('login-gone', 'the session has just ended');
   });
   pages.show(res, 'device/device-done', { client: service, approved: true });

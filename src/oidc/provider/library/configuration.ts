@@ -9,7 +9,7 @@ import type { Clock } from '../../../platform/clock.ts';
 import type { Key } from '../../../platform/keys/key-ring.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { inSeconds } from '../../seconds.ts';
-import { CLAIMS_BY_SCOPE, SCOPES } from '../claims.ts';
+import { claimsByScope, SCOPES } from '../claims.ts';
 import { offersDeviceFlow, type Client, type Clients } from '../clients.ts';
 import { issuerOf } from '../issuer.ts';
 import type { TokenPolicy } from '../judge-token.ts';
@@ -66,9 +66,12 @@ export function configurationOf(
       accountId: sub,
       claims: () => ({ ...recordOf(ctx).granted.claims, ...recordOf(ctx).granted.assurance, sub }),
     }),
-    claims: { ...CLAIMS_BY_SCOPE },
+    claims: claimsByScope([...clients.values()].map(({ service }) => service)),
     conformIdTokenClaims: false,
-    extraTokenClaims: (ctx) => ({ ...recordOf(ctx).granted.assurance }),
+    extraTokenClaims: (ctx) => {
+      const { assurance, entitlements } = recordOf(ctx).granted;
+      return { ...assurance, entitlements };
+    },
     rotateRefreshToken: ({ oidc }) => oidc.client?.clientSecret === undefined,
     ttl: lifetimesBy(platform.clock),
   };

@@ -1,20 +1,21 @@
-import { NAME_AND_EMAIL, type AttributeName } from '../../../login/records/attributes.ts';
+import { NAME_AND_EMAIL } from '../../../login/records/attributes.ts';
 
 export const HIDE_FROM_DISCOVERY = 'http://refeds.org/category/hide-from-discovery';
 
 interface Bundle {
-  attributes: AttributeName[];
+  attributes: string[];
   /** Whether the service may know a person by the identifier that other services get too. */
   sharedId: boolean;
 }
 
-const ANONYMOUS: AttributeName[] = ['schacHomeOrganization', 'voPersonExternalAffiliation'];
-const PSEUDONYMOUS: AttributeName[] = [...ANONYMOUS, 'eduPersonAssurance'];
+const AFFILIATION = ['voPersonExternalAffiliation', 'eduPersonScopedAffiliation'];
+const ANONYMOUS = ['schacHomeOrganization', ...AFFILIATION];
+const PSEUDONYMOUS = [...ANONYMOUS, 'eduPersonAssurance'];
 
 const BUNDLES = new Map<string, Bundle>([
   [
     'http://refeds.org/category/research-and-scholarship',
-    { attributes: [...NAME_AND_EMAIL, 'voPersonExternalAffiliation'], sharedId: true },
+    { attributes: [...NAME_AND_EMAIL, ...AFFILIATION, 'eduPersonTargetedID'], sharedId: true },
   ],
   [
     'https://refeds.org/category/personalized',
@@ -24,11 +25,20 @@ const BUNDLES = new Map<string, Bundle>([
   ['https://refeds.org/category/anonymous', { attributes: ANONYMOUS, sharedId: false }],
 ]);
 
-/** What a service of a federation gets for its REFEDS entity categories. */
-export function bundleFor(categories: string[]): { release: AttributeName[]; pairwise: boolean } {
+const CODES_OF_CONDUCT = [
+  'https://refeds.org/category/code-of-conduct/v2',
+  'http://www.geant.net/uri/dataprotection-code-of-conduct/v1',
+];
+
+/** What a federation's service gets for its categories. Only a Code of Conduct earns `requested`. */
+export function bundleFor(
+  categories: string[],
+  requested: string[] = [],
+): { release: string[]; pairwise: boolean } {
   const bundles = categories.flatMap((category) => BUNDLES.get(category) ?? []);
+  const earned = CODES_OF_CONDUCT.some((code) => categories.includes(code)) ? requested : [];
   return {
-    release: [...new Set(bundles.flatMap(({ attributes }) => attributes))],
+    release: [...new Set([...bundles.flatMap(({ attributes }) => attributes), ...earned])],
     pairwise: bundles.length > 0 && !bundles.some(({ sharedId }) => sharedId),
   };
 }

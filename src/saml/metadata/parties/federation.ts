@@ -1,6 +1,7 @@
+import { attributeTable, type CustomAttribute } from '../../../login/records/attributes.ts';
 import { bundleFor } from './categories.ts';
 import type { Entity } from '../reading/entity.ts';
-import { addHome, addService, noParties, type Parties } from './parties.ts';
+import { addHome, addService, isRequested, noParties, type Parties } from './parties.ts';
 import type { Federation, Override } from './settings.ts';
 
 const NO_OVERRIDE: Omit<Override, 'entityId'> = {
@@ -14,18 +15,31 @@ const NO_OVERRIDE: Omit<Override, 'entityId'> = {
 };
 
 /** The entities of an aggregate that the operator lets in, with the overrides applied. */
-export function membersOf(federation: Federation, entities: Entity[]): Parties {
+export function membersOf(
+  federation: Federation,
+  entities: Entity[],
+  custom?: CustomAttribute[],
+): Parties {
   const overrides = new Map(federation.overrides.map((override) => [override.entityId, override]));
   const admitted = serviceFilter(federation);
+  const onRequest = attributeTable(custom).filter(({ name }) =>
+    federation.releaseOnRequest?.includes(name),
+  );
   const parties = noParties();
   for (const entity of entities.filter(entityFilter(federation))) {
     const terms = { name: entity.entityId, ...(overrides.get(entity.entityId) ?? NO_OVERRIDE) };
-    addHome(parties, entity, terms);
+    addHome(parties, entity, { ...terms, federated: true });
     if (!entity.sp || !admitted(entity)) continue;
-    const bundle = bundleFor(entity.categories);
+    const requested = onRequest.filter(({ saml }) => isRequested(entity, saml));
+    const bundle = bundleFor(
+      entity.categories,
+      requested.map(({ name }) => name),
+    );
     addService(parties, entity, {
       ...terms,
       release: terms.release ?? bundle.release,
+      byCategory: terms.release === undefined,
+      custom,
       pairwise: terms.pairwise || bundle.pairwise,
     });
   }

@@ -1,12 +1,15 @@
 import { NAME_AND_EMAIL } from '../../../login/records/attributes.ts';
 import type { HomePolicy } from '../../../login/records/home-organisation.ts';
-import type { ServicePolicy } from '../../../login/records/login-request.ts';
+import type { Service, ServicePolicy } from '../../../login/records/login-request.ts';
+import { serviceOf } from '../../../login/records/service.ts';
 import type { Localised } from '../../../platform/pages/localised.ts';
 import type { Cipher } from '../../xml/encryption/methods.ts';
 import { shortName } from '../../xml/attribute-names.ts';
 import { HIDE_FROM_DISCOVERY } from './categories.ts';
 import type { Entity } from '../reading/entity.ts';
 import type { SamlHome, SamlService } from '../entities.ts';
+
+const TARGETED_ID = 'eduPersonTargetedID';
 
 export interface Expiring<Party> {
   party: Party;
@@ -23,21 +26,27 @@ export function noParties(): Parties {
   return { homes: new Map(), services: new Map() };
 }
 
-type HomeTerms = HomePolicy & { name: string; allowSha1: boolean; sendScoping: boolean };
-type ServiceTerms = ServicePolicy & {
+type HomeTerms = HomePolicy & {
   name: string;
   allowSha1: boolean;
-  encrypt: boolean;
-  cipher?: Cipher;
-  unsolicited?: boolean;
+  sendScoping: boolean;
+  federated?: boolean;
 };
+type ServiceTerms = ServicePolicy &
+  Pick<Service, 'byCategory' | 'custom'> & {
+    name: string;
+    allowSha1: boolean;
+    encrypt: boolean;
+    cipher?: Cipher;
+    unsolicited?: boolean;
+  };
 
 /** Adds the entity's identity provider, if it has one, on the operator's terms. */
 export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): void {
   const { idp } = entity;
   if (!idp) return;
   const { name, displayName, trustPhone, scopes, mfa, allowSha1, sendScoping } = terms;
-  const { formerIds, eppnIdleDays, linkWithoutGate } = terms;
+  const { formerIds, eppnIdleDays, linkWithoutGate, phoneCountry, attributes, federated } = terms;
   // Identifiers are stored under this name, so it must not depend on how the operator spells it.
   const identifyBy = terms.identifyBy && shortName(terms.identifyBy);
   const party: SamlHome = {
@@ -47,6 +56,7 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
     displayName: displayName ?? orElse(idp.displayName, name),
     keywords: [...idp.keywords, ...(displayName ? Object.values(idp.displayName) : [])],
     hidden: entity.categories.includes(HIDE_FROM_DISCOVERY),
+    federated,
     scopes: idp.scopes,
     policy: {
       displayName,
@@ -56,6 +66,8 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
       formerIds,
       eppnIdleDays,
       linkWithoutGate,
+      phoneCountry,
+      attributes,
       mfa,
     },
     singleSignOn: idp.singleSignOn,
@@ -73,16 +85,19 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
 export function addService({ services }: Parties, entity: Entity, terms: ServiceTerms): void {
   const { sp } = entity;
   if (!sp) return;
+  const { name, release = NAME_AND_EMAIL } = terms;
+  const displayName = terms.displayName ?? orElse(sp.displayName, name);
+  // It is the persistent NameID, which any service may ask for.
+  const targetedId = isRequested(entity, TARGETED_ID) ? [TARGETED_ID] : [];
   const party: SamlService = {
-    service: {
-      protocol: 'saml',
-      id: entity.entityId,
-      name: terms.name,
-      displayName: terms.displayName ?? orElse(sp.displayName, terms.name),
-      require: terms.require,
-      release: terms.release ?? NAME_AND_EMAIL,
-      pairwise: terms.pairwise || entity.wantsPairwiseId,
-    },
+    service: serviceOf(
+      { protocol: 'saml', id: entity.entityId, name, displayName },
+      {
+        ...terms,
+        release: [...new Set([...release, ...targetedId])],
+        pairwise: terms.pairwise || entity.wantsPairwiseId,
+      },
+    ),
     assertionConsumers: sp.assertionConsumers,
     singleLogout: sp.singleLogout,
     signingCertificates: sp.signingCertificates,
@@ -95,6 +110,10 @@ export function addService({ services }: Parties, entity: Entity, terms: Service
     allowSha1: terms.allowSha1,
   };
   services.set(entity.entityId, { party, validUntil: sp.validUntil });
+}
+
+export function isRequested({ sp }: Entity, attribute: string): boolean {
+  return sp?.requestedAttributes?.some((name) => shortName(name) === shortName(attribute)) ?? false;
 }
 
 function orElse(names: Localised, name: string): Localised {

@@ -1,3 +1,4 @@
+import type { CustomAttribute } from '../../../login/records/attributes.ts';
 import type { HomePolicy } from '../../../login/records/home-organisation.ts';
 import type { ServicePolicy } from '../../../login/records/login-request.ts';
 import type { Cipher } from '../../xml/encryption/methods.ts';
@@ -39,11 +40,14 @@ export interface Federation {
   include?: string[];
   exclude: string[];
   services: 'all' | { entityIds: string[]; categories: string[] };
+  /** What its services under a Code of Conduct may have, if their metadata requests it. */
+  releaseOnRequest?: string[];
   overrides: Override[];
 }
 
 /** Entries without `saml` are passed over. */
 export interface TrustSettings {
+  attributes?: CustomAttribute[];
   identityProviders: IdentityProviderEntry[];
   services: ServiceEntry[];
   federations: Federation[];

@@ -21,6 +21,8 @@ export type IdpRole = Pick<
 
 export type SpRole = Omit<SamlService, 'service' | 'allowSha1' | 'cipher' | 'unsolicited'> & {
   displayName: Localised;
+  /** By the names that it gives. A copy stored by release 0.1.0 has none. */
+  requestedAttributes?: string[];
 };
 
 const BINDINGS = {
@@ -65,6 +67,9 @@ export function readSpRole(role: XmlElement): SpRole {
     encryptionMethods: encryptionCertificates.map((one) => methodsDeclaredFor(one, keys)),
     signsRequests: flag(role, 'AuthnRequestsSigned') ?? false,
     nameIdFormats: texts(role, 'md:NameIDFormat'),
+    requestedAttributes: select(role, 'md:AttributeConsumingService/md:RequestedAttribute').flatMap(
+      (requested) => attribute(requested, 'Name') ?? [],
+    ),
   };
 }
 

@@ -26,7 +26,8 @@ export interface Source {
 }
 
 /** Explicit entries come first. */
-export function sourcesOf({ identityProviders, services, federations }: TrustSettings): Source[] {
+export function sourcesOf(settings: TrustSettings): Source[] {
+  const { identityProviders, services, federations, attributes: custom } = settings;
   return [
     ...identityProviders.flatMap(({ saml, ...entry }) => {
       if (!saml) return [];
@@ -37,10 +38,10 @@ export function sourcesOf({ identityProviders, services, federations }: TrustSet
     ...services.flatMap(({ saml, ...entry }) => {
       if (!saml) return [];
       return explicit(`services.${entry.name}`, 'services', saml, (parties, entity) =>
-        addService(parties, entity, { ...entry, ...saml }),
+        addService(parties, entity, { ...entry, ...saml, custom }),
       );
     }),
-    ...federations.map(federated),
+    ...federations.map((federation) => federated(federation, custom)),
   ];
 }
 
@@ -77,7 +78,7 @@ function explicit(
   };
 }
 
-function federated(federation: Federation): Source {
+function federated(federation: Federation, custom: TrustSettings['attributes']): Source {
   return {
     name: `federations.${federation.name}`,
     link: federation,
@@ -85,7 +86,7 @@ function federated(federation: Federation): Source {
     ownFile: false,
     partiesIn({ entities }) {
       if (entities.length === 0) throw new Error('the aggregate holds no usable entity');
-      return membersOf(federation, entities);
+      return membersOf(federation, entities, custom);
     },
     claims: () => federation.overrides.map(({ entityId }) => entityId),
   };

@@ -1,0 +1,33 @@
+import { Router } from 'express';
+import { audit } from '../../accounts/audit.ts';
+import { redirect } from '../../platform/redirect.ts';
+import { currentReference } from '../../platform/reference.ts';
+import { barredPath, loginPath } from '../records/login.ts';
+import { decide } from './decide.ts';
+import { ownLogin } from './own-login.ts';
+import type { LoginParts } from './parts.ts';
+
+/** Says why this person cannot use the service. The login waits, so a reload decides again. */
+export function barredRoutes(parts: LoginParts): Router {
+  const { baseUrl, database, clock, log, metrics, pages, sessions } = parts;
+
+  return Router().get(barredPath(':login'), async (req, res) => {
+    const login = await ownLogin(parts, req, res);
+    const session = await sessions.current(res);
+    const step = await decide(parts, login, session);
+    const loginUrl = baseUrl + loginPath(login.id);
+    if (step.kind !== 'barred') {
+      redirect(res, loginUrl);
+      return;
+    }
+
+    const { service } = login.request;
+    const accountId = session?.accountId;
+    const detail = { kind: step.bar, cause: step.reason, service: service.name };
+    log.warn({ account: accountId, ...detail }, 'login held up');
+    metrics.refusals.inc({ cause: step.bar });
+    await audit(database, { at: clock(), event: 'problem', actor: 'user', accountId, detail });
+    const helpReference = currentReference();
+    pages.show(res.status(403), 'barred', { service, bar: step.bar, loginUrl, helpReference });
+  });
+}

@@ -1,0 +1,61 @@
+import { claimName, holderOfName } from '../../accounts/names-at-services.ts';
+import type { Queries } from '../../platform/database.ts';
+import type { Attributes } from '../records/attributes.ts';
+import type { DirectoryAnswer, DirectoryPolicy } from '../records/directory.ts';
+import type { HomeOrganisation } from '../records/home-organisation.ts';
+import type { Service } from '../records/login-request.ts';
+import type { Release } from '../records/release.ts';
+import { releaseOf } from './release.ts';
+
+export interface ReleaseParts {
+  database: Queries;
+  /** Stile's own. */
+  scope: string;
+  directory?: { policy: Pick<DirectoryPolicy, 'owns'> };
+}
+
+export interface Occasion {
+  service: Service;
+  home: HomeOrganisation;
+  /** None for someone who has no account yet. */
+  accountId: string | undefined;
+  fromHome: Attributes;
+  directory: DirectoryAnswer | undefined;
+}
+
+/** The release, less the names that another account holds at the service. Stores nothing. */
+export async function settleRelease(
+  { database, scope, directory: source }: ReleaseParts,
+  { service, home, accountId, fromHome, directory }: Occasion,
+): Promise<Release> {
+  const fromDirectory = directory?.kind === 'known' ? directory.attributes : undefined;
+  const owns = source?.policy.owns;
+  const release = releaseOf({ service, home, fromHome, fromDirectory, owns, scope });
+
+  async function otherHolder(name: string | undefined): Promise<string | undefined> {
+    const holder =
+      name === undefined ? undefined : await holderOfName(database, service, name, scope);
+    if (!holder || holder.accountId === accountId) return undefined;
+    return holder.accountId === null ? 'a deleted account' : `${holder.accountId}@${scope}`;
+  }
+
+  const holder = await otherHolder(release.subject);
+  if (holder !== undefined) {
+    const reason = `this value of ${service.subject} belongs to ${holder}; stile subject free releases it`;
+    return { ...release, bar: release.bar ?? { kind: 'subject-taken', reason } };
+  }
+  return (await otherHolder(release.username)) ? { ...release, username: undefined } : release;
+}
+
+/** Makes the release's names the account's own. False if another account has just taken one. */
+export async function claimNames(
+  queries: Queries,
+  service: Service,
+  accountId: string,
+  { subject, username }: Release,
+): Promise<boolean> {
+  for (const name of new Set([subject, username])) {
+    if (name !== undefined && !(await claimName(queries, service, name, accountId))) return false;
+  }
+  return true;
+}
