@@ -88,6 +88,19 @@ const ONCE_WRONG = {
     wait(11),
     { ...goOn, pages: 1 },
   ],
+  'an app is installed too slowly': [logIn({ pauses: true }), wait(36), { ...goOn, pages: 1 }],
+  'the user comes back to every tab next year': [
+    logIn(),
+    logIn({ tab: 1, service: 'saml', forced: true, pages: 0 }),
+    logIn({ tab: 2, lostDevice: true, pauses: true }),
+    { does: 'wait', time: 400 * DAY },
+    ...[0, 1, 2].flatMap((tab) => [
+      { ...goOn, tab },
+      { does: 'reload', tab },
+      logIn({ tab, service: 'saml' }),
+    ]),
+  ],
+  'a step-up is used again, and then forced': [logIn(), wait(1), logIn(), logIn({ forced: true })],
   'another browser enrols first': [logIn({ pauses: true }), logIn({ tab: 2 }), goOn],
   'renewed recovery codes are reloaded': [logIn(), manage('renew'), { does: 'reload', tab: 0 }],
   'home is trusted no longer': [homeGives('mfa'), logIn({ service: 'saml' }), distrust, logIn()],
@@ -97,7 +110,7 @@ const ONCE_WRONG = {
     distrust,
     goOn,
   ],
-  "home's session ends": [homeGives('mfa', { forTenMinutes: true }), logIn(), wait(11), logIn()],
+  "home's session ends": [homeGives('mfa', { forTenMinutes: true }), logIn({ service: 'saml' }), wait(11), logIn()],
   "home's one factor is the phone": [homeGives('one-factor phone'), logIn()],
   'the factor behind a refresh token is removed': [logIn(), manage('add'), manage('remove')],
   'the recovery codes behind a session are renewed': [

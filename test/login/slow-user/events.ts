@@ -48,6 +48,7 @@ const wait = event(4, 'wait', {
     59 * MINUTE,
     13 * HOUR,
     3 * DAY,
+    400 * DAY,
   ),
 });
 const setPolicy = event(2, 'set policy', {

@@ -1,6 +1,6 @@
 // What really happened, as the user and home know it. It shares nothing with Stile's own judgement.
 import assert from 'node:assert/strict';
-import { HOUR } from '../../../src/platform/clock.ts';
+import { HOUR, MINUTE, SECOND } from '../../../src/platform/clock.ts';
 
 export const CLASSES = {
   password: 'urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport',
@@ -10,6 +10,8 @@ export const CLASSES = {
 };
 const RANK = { single: 0, mfa: 1, 'phishing-resistant': 2 };
 const LONGEST_SESSION = 12 * HOUR;
+/** Five minutes in which a proof earns leave to enrol, and the thirty that this lasts. */
+const LONGEST_LEAVE = 35 * MINUTE;
 
 export const levelOf = (authnClass: string) =>
   Object.keys(RANK).find((level) => CLASSES[level] === authnClass) ?? 'single';
@@ -60,10 +62,16 @@ export function createModel(currentPolicy: () => { trust; phishingResistant; req
       for (const grant of grants) grant.held = [];
     },
 
-    answered(browser, { authnClass, tokens }, { askedAt, forced }) {
+    answered(browser, { authnClass, authTime, assertion, tokens }, { askedAt, forced }) {
       const held = factsOf(browser, forced ? askedAt : 0);
       assertTrue(levelOf(authnClass), held, 'a service was told');
       assertTrue(currentPolicy().require, held, 'a service was answered that requires');
+      // OIDC counts in whole seconds.
+      const since = factsOf(browser, authTime - SECOND);
+      assertTrue(levelOf(authnClass), since, 'a service was told that, at its time, there was');
+      const toldEnd = assertion?.match(/SessionNotOnOrAfter="(.*?)"/)[1];
+      const outlasts = ({ homeSaid, until }) => homeSaid && until >= Date.parse(toldEnd);
+      assert.ok(!toldEnd || held.some(outlasts), `a service was told to go on until ${toldEnd}`);
       if (tokens?.refresh_token) grants.push({ token: tokens.refresh_token, held });
     },
     grants: () => grants,
@@ -74,7 +82,8 @@ export function createModel(currentPolicy: () => { trust; phishingResistant; req
     enrolled(browser) {
       const allows = ({ gate, by, homeSaid }) =>
         gate || (by && !by.gone) || (currentPolicy().trust && levelOf(homeSaid) !== 'single');
-      assert.ok(factsOf(browser).some(allows), 'a factor was stored with a password alone');
+      const recent = factsOf(browser, Date.now() - LONGEST_LEAVE);
+      assert.ok(recent.some(allows), 'a factor was stored with a password alone');
     },
   };
 }
