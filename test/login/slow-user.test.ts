@@ -112,6 +112,11 @@ const ONCE_WRONG = {
   ],
   "home's session ends": [homeGives('mfa', { forTenMinutes: true }), logIn({ service: 'saml' }), wait(11), logIn()],
   "home's one factor is the phone": [homeGives('one-factor phone'), logIn()],
+  "home's one factor is the phone that has the app": [
+    logIn(),
+    homeGives('one-factor phone'),
+    logIn({ tab: 2, service: 'saml' }),
+  ],
   'the factor behind a refresh token is removed': [logIn(), manage('add'), manage('remove')],
   'the recovery codes behind a session are renewed': [
     logIn(),
