@@ -110,7 +110,12 @@ const ONCE_WRONG = {
     distrust,
     goOn,
   ],
-  "home's session ends": [homeGives('mfa', { forTenMinutes: true }), logIn({ service: 'saml' }), wait(11), logIn()],
+  "home's session ends": [
+    homeGives('mfa', { forTenMinutes: true }),
+    logIn({ service: 'saml' }),
+    wait(11),
+    logIn(),
+  ],
   "home's one factor is the phone": [homeGives('one-factor phone'), logIn()],
   "home's one factor is the phone that has the app": [
     logIn(),

@@ -39,7 +39,9 @@ export async function createUser(surroundings, story, count: (what: string) => v
     );
     assert.ok(page.status < 500, String(page));
     // Else the token endpoint, which judges a code again, would hide a wrong answer.
-    const stuck = Object.values(world.services).some(({ url }) => page.url.startsWith(`${url}/callback`));
+    const stuck = Object.values(world.services).some(({ url }) =>
+      page.url.startsWith(`${url}/callback`),
+    );
     assert.ok(!stuck, `a service could not use its answer: ${page}`);
     tab.history.push({ page, move: browser.history.at(-1).method === 'POST' ? move : undefined });
 
