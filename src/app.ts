@@ -144,7 +144,7 @@ async function routers(
     resumeRoutes(login),
     waysOutRoutes(login),
     heldRoutes(login),
-    barredRoutes(login),
+    barredRoutes(login, spAddresses(platform.baseUrl, entityIds.sp)),
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,

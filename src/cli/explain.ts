@@ -9,7 +9,9 @@ import { printJson, printLines } from './terminal.ts';
 export function addExplainCommand(program: Command): void {
   program
     .command('explain')
-    .description('say what Stile would do with a login in a new browser, and why')
+    .description(
+      'say what Stile would do with a login in a new browser, what the service would get, and why',
+    )
     .requiredOption('--service <name>', 'its name in the configuration, entity ID or client ID')
     .option('--class <class...>', 'the classes it asks for, in order: URIs, or mfa, phr, ppt', [])
     .addOption(
@@ -22,6 +24,11 @@ export function addExplainCommand(program: Command): void {
     .option('--passive', 'IsPassive, or prompt=none', false)
     .option(...IDP_OPTION)
     .option('--user <user>', "Stile's identifier or one from home; else a new user with no phone")
+    .option(
+      '--attribute <name=value...>',
+      "what home sends; else what it sent for the user's session",
+      [],
+    )
     .option('--json', 'print JSON')
     .action(async (question: Question & { json?: boolean }, command: Command) => {
       const config = configOf(command);

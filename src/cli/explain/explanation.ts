@@ -14,6 +14,7 @@ import { simulateLogin } from '../../login/pipeline/simulation.ts';
 import type { Database } from '../../platform/database.ts';
 import { reachableBy } from '../../stepup/sms/texts.ts';
 import { partiesNamed } from './parties.ts';
+import { explainRelease, supposedAttributes, type ExplainedRelease } from './release.ts';
 
 export interface Question {
   service: string;
@@ -24,6 +25,7 @@ export interface Question {
   passive: boolean;
   idp?: string;
   user?: string;
+  attribute: string[];
 }
 
 export interface Explanation {
@@ -33,6 +35,7 @@ export interface Explanation {
   user: FactorOptions & { identifier?: string };
   /** One for each level that home could answer with. */
   cases: { homeSignals: Level; steps: Step[] }[];
+  release: ExplainedRelease;
 }
 
 const SHORT_NAMES = new Map([
@@ -46,7 +49,12 @@ export async function explain(
   database: Database,
   question: Question,
 ): Promise<Explanation> {
-  const { service, home, accountId } = await partiesNamed(config, database, question);
+  const parties = await partiesNamed(config, database, question);
+  const { service, home, accountId } = parties;
+  const supposed = await supposedAttributes(config, database, parties, question.attribute);
+  const release = await explainRelease(config, database, parties, supposed);
+  // Without home's values, a bar for the lack of them would hide the steps that were asked about.
+  const bar = supposed.from === 'nowhere' ? undefined : release.bar;
   const now = Date.now();
   const canText = reachableBy(config.sms);
   const factorOptions = accountId
@@ -63,8 +71,17 @@ export async function explain(
     user: { identifier: accountId && `${accountId}@${config.scope}`, ...factorOptions },
     cases: [...new Set<Level>(['single', ...levels])].map((homeLevel) => ({
       homeSignals: homeLevel,
-      steps: simulateLogin({ request, classes, home, homeLevel, factorOptions, now }),
+      steps: simulateLogin({
+        request,
+        classes,
+        home,
+        homeLevel,
+        factorOptions,
+        now,
+        release: bar && release,
+      }),
     })),
+    release,
   };
 }
 

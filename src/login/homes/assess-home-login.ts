@@ -8,7 +8,7 @@ import type { HomeLogin, ProxyRestriction, Signals } from '../records/home-login
 import { homeKey, type HomeOrganisation, type HomePolicy } from '../records/home-organisation.ts';
 import { PPT } from '../records/levels.ts';
 import { SentTooLittle } from './home-help.ts';
-import { isInScope } from '../records/scopes.ts';
+import { isInScope, withinScopes } from '../records/scopes.ts';
 import { identifiersToFindBy } from './identity-rules.ts';
 
 /** What a home organisation said, read from nothing but the part that it signed. */
@@ -43,9 +43,8 @@ export function assessHomeLogin(
   log: Log,
 ): HomeLogin {
   checkTimes(said, now);
-  const inScope = (value: string): boolean => isInScope(home, value);
   const scoped = said.identifiers.filter(({ kind }) => SCOPED_KINDS.includes(kind));
-  const dropped = scoped.filter(({ value }) => !inScope(value));
+  const dropped = scoped.filter(({ value }) => !isInScope(home, value));
   const usual = said.identifiers.filter((identifier) => !dropped.includes(identifier));
   const identifiers = identifiersToFindBy(home, usual, (name) => said.valuesOf(name));
   if (identifiers.length === 0) {
@@ -56,8 +55,7 @@ export function assessHomeLogin(
   }
 
   const signals = signalsIn(said, home.policy);
-  const { eduPersonScopedAffiliation, voPersonExternalAffiliation, schacHomeOrganization } =
-    said.attributes;
+  const voPersonExternalID = [...new Set(scoped.map(({ value }) => value))];
   return {
     home: homeKey(home),
     homeId: home.id,
@@ -68,13 +66,7 @@ export function assessHomeLogin(
     timeKnown: said.authTime !== undefined,
     endsAt: said.endsAt,
     proxyRestriction: said.proxyRestriction,
-    attributes: {
-      ...said.attributes,
-      voPersonExternalID: [...new Set(scoped.map(({ value }) => value).filter(inScope))],
-      eduPersonScopedAffiliation: eduPersonScopedAffiliation?.filter(inScope),
-      voPersonExternalAffiliation: voPersonExternalAffiliation?.filter(inScope),
-      schacHomeOrganization: schacHomeOrganization?.filter((domain) => inScope(`_@${domain}`)),
-    },
+    attributes: withinScopes(home, { ...said.attributes, voPersonExternalID }),
     phone: home.policy.trustPhone ? phoneIn(said, home, log) : undefined,
   };
 }

@@ -2,14 +2,15 @@ import { Router } from 'express';
 import { audit } from '../../accounts/audit.ts';
 import { redirect } from '../../platform/redirect.ts';
 import { currentReference } from '../../platform/reference.ts';
+import { homeHelp } from '../homes/home-help.ts';
 import { barredPath, loginPath } from '../records/login.ts';
 import { decide } from './decide.ts';
 import { ownLogin } from './own-login.ts';
 import type { LoginParts } from './parts.ts';
 
 /** Says why this person cannot use the service. The login waits, so a reload decides again. */
-export function barredRoutes(parts: LoginParts): Router {
-  const { baseUrl, database, clock, log, metrics, pages, sessions } = parts;
+export function barredRoutes(parts: LoginParts, { entityId }: { entityId: string }): Router {
+  const { baseUrl, database, clock, log, metrics, pages, sessions, homes } = parts;
 
   return Router().get(barredPath(':login'), async (req, res) => {
     const login = await ownLogin(parts, req, res);
@@ -27,7 +28,17 @@ export function barredRoutes(parts: LoginParts): Router {
     log.warn({ account: accountId, ...detail }, 'login held up');
     metrics.refusals.inc({ cause: step.bar });
     await audit(database, { at: clock(), event: 'problem', actor: 'user', accountId, detail });
-    const helpReference = currentReference();
-    pages.show(res.status(403), 'barred', { service, bar: step.bar, loginUrl, helpReference });
+    const home = session && homes.all().find(session.homeLogin.home);
+    const help =
+      home && service.subject !== undefined && step.bar === 'subject-missing'
+        ? homeHelp({ home, wanted: [service.subject] }, { entityId, now: clock() })
+        : undefined;
+    pages.show(res.status(403), 'barred', {
+      service,
+      bar: step.bar,
+      loginUrl,
+      helpReference: currentReference(),
+      homeHelp: help,
+    });
   });
 }

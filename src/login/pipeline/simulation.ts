@@ -5,6 +5,8 @@ import { choiceOf } from '../homes/homes.ts';
 import type { KnownClasses, Level } from '../records/levels.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import type { Progress } from '../records/login.ts';
+import type { Release } from '../records/release.ts';
+import { takesHome } from '../records/service.ts';
 import { nextStep } from '../next-step/next-step.ts';
 import type { FactorOptions, Situation } from '../next-step/situation.ts';
 import type { Step } from '../next-step/step.ts';
@@ -16,6 +18,7 @@ export interface Script {
   /** The level that home answers with. */
   homeLevel: Level;
   factorOptions: FactorOptions;
+  release?: Release;
   now: number;
 }
 
@@ -26,7 +29,7 @@ export function simulateLogin(script: Script): Step[] {
     ...script,
     arrivedAt: script.now,
     progress: {},
-    homes: choiceOf([script.home]),
+    homes: choiceOf([script.home].filter((home) => takesHome(script.request.service, home))),
     session: undefined,
     rightPerson: true,
   };

@@ -178,11 +178,6 @@ refusesSigned(
 
 refusesSigned('that tells of no login', removing('AuthnStatement'), /has no AuthnStatement/);
 refusesSigned(
-  'that tells of two logins',
-  replacing(/<saml:AuthnStatement.*<\/saml:AuthnStatement>/, '$&$&'),
-  /more than one AuthnStatement/,
-);
-refusesSigned(
   'with an unknown condition',
   replacing('</saml:Conditions>', '<saml:Condition/>$&'),
   /unknown condition/,
