@@ -8,7 +8,7 @@ services:
       DATABASE_URL: postgres://stile@postgres/stile
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a random value}
       STILE_SECRET: ${STILE_SECRET:?set it to 32 random characters or more, and keep a copy}
-      # Passed on if set. Add the other variables that your stile.yaml names.
+      # Passed on if set. Add other variables in docker-compose.override.yml.
       STILE_PREVIOUS_SECRET:
       TWILIO_ACCOUNT_SID:
       TWILIO_AUTH_TOKEN:

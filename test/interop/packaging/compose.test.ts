@@ -1,15 +1,17 @@
 import assert from 'node:assert/strict';
 import { copyFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { parse } from 'yaml';
+import { codeBlocks } from '../../support/documented.ts';
 import { scratchDirectory } from '../../support/scratch.ts';
 import { ROOT, run } from './checkout.ts';
 
 const SECRETS = { POSTGRES_PASSWORD: 'p@ss/word', STILE_SECRET: 's'.repeat(32) };
 
-async function composeConfig(variables: object) {
+async function composeConfig(variables: object, override = undefined) {
   const directory = scratchDirectory();
+  if (override) writeFileSync(join(directory, 'docker-compose.override.yml'), override);
   copyFileSync(join(ROOT, 'docker-compose.yml'), join(directory, 'docker-compose.yml'));
   writeFileSync(
     join(directory, '.env'),
@@ -33,6 +35,15 @@ test('the compose file is valid, gives both sides one password, and keeps Postgr
   assert.equal(postgres.ports, undefined);
   assert.match(JSON.stringify(postgres.volumes), /postgres.*\/var\/lib\/postgresql/);
   assert.ok('postgres' in volumes);
+});
+
+test("the guide's override adds to the variables, and its CA is in the mounted folder", async () => {
+  const heading = 'An outbound proxy, a private CA and your own variables';
+  const [override] = codeBlocks('deployment.md', heading);
+  const { services } = await composeConfig({ ...SECRETS, PORTAL_SECRET: 'mine' }, override);
+  const { STILE_SECRET, PORTAL_SECRET, NODE_EXTRA_CA_CERTS } = services.stile.environment;
+  assert.deepEqual([STILE_SECRET, PORTAL_SECRET], [SECRETS.STILE_SECRET, 'mine']);
+  assert.ok(services.stile.volumes[0].includes(`/config:${dirname(NODE_EXTRA_CA_CERTS)}:`));
 });
 
 for (const name of Object.keys(SECRETS)) {

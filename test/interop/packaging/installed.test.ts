@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { chmodSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, globSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { before, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
@@ -12,6 +12,8 @@ import { assertStepsUp, cleanCheckout, HOST_PATH, run, TRUSTING_HOMES } from './
 const checkout = await cleanCheckout();
 const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline'];
 
+const readJson = (...path: string[]) => JSON.parse(readFileSync(join(...path), 'utf8'));
+
 const SOURCES = {
   /** Without install scripts, so the embedded Postgres comes without its links. */
   async 'the tarball'() {
@@ -22,7 +24,7 @@ const SOURCES = {
 
     const files = (await run(['tar', '-tzf', tarball], packed)).trim().split('\n');
     const belongs =
-      /^package\/(dist\/.*\.js|migrations\/.*\.sql|(views|docs)\/.*|package\.json|README\.md|LICENSE)$/;
+      /^package\/(dist\/.*\.js|migrations\/.*\.sql|(views|docs|deploy|node_modules)\/.*|package\.json|[A-Z]+\.md|LICENSE)$/;
     assert.deepEqual(
       files.filter((file) => !belongs.test(file)),
       [],
@@ -43,12 +45,29 @@ for (const [source, prepare] of Object.entries(SOURCES)) {
   describe(`installed from ${source} in a closed directory, on the host's Node`, () => {
     const directory = scratchDirectory();
     const command = [join(directory, 'node_modules', '.bin', 'stile')];
+    const installed = join(directory, 'node_modules', 'stile-proxy');
     const env = { PATH: HOST_PATH, DATABASE_URL: undefined, STILE_SECRET: undefined };
 
     before(async () => {
       chmodSync(directory, 0o700);
       writeFileSync(join(directory, 'package.json'), '{}');
       await run([...NPM_INSTALL, ...(await prepare())], directory);
+    });
+
+    test('it has the docs and the files that they name', () => {
+      const filesIn = (root: string) => globSync(['*.md', '{docs,deploy}/**'], { cwd: root }).sort();
+      assert.deepEqual(filesIn(installed), filesIn(checkout));
+    });
+
+    test('every library has the version that the tests ran on', () => {
+      const needed = Object.entries(readJson(checkout, 'package-lock.json').packages).filter(
+        ([path, { dev, optional, devOptional }]) => path && !dev && !optional && !devOptional,
+      );
+      assert.ok(needed.length > 100);
+      assert.deepEqual(
+        needed.map(([path]) => [path, readJson(installed, path, 'package.json').version]),
+        needed.map(([path, { version }]) => [path, version]),
+      );
     });
 
     test('stile serve steps a login up on the embedded database', async (t) => {
