@@ -29,13 +29,15 @@ const queries = [
 /** Any name that is neither a function nor an operator, with the conditions on its labels. */
 function selectorsIn(query: string) {
   const bare = query.replace(/by \(.*?\)|\[.*?\]|\b(or|and|unless)\b/g, '');
-  return [...bare.matchAll(/\b([a-z]\w*)\b(?! *\()(?:\{(.*?)\})?/g)].map(([, name, where = '']) => ({
-    name,
-    conditions: [...where.matchAll(/(\w+)[!=~]+"(.*?)"/g)].map(([, label, value]) => ({
-      label,
-      values: value.split('|'),
-    })),
-  }));
+  return [...bare.matchAll(/\b([a-z]\w*)\b(?! *\()(?:\{(.*?)\})?/g)].map(
+    ([, name, where = '']) => ({
+      name,
+      conditions: [...where.matchAll(/(\w+)[!=~]+"(.*?)"/g)].map(([, label, value]) => ({
+        label,
+        values: value.split('|'),
+      })),
+    }),
+  );
 }
 
 // Prometheus itself adds the metric `up` and the label `job`.

@@ -86,7 +86,10 @@ test('no alert fires on an ordinary day, and each fires alone for its own troubl
     afterSevenHours({}, []),
     ...Object.entries(TROUBLE).map(([name, changes]) => afterSevenHours(changes, [name])),
   ];
-  return promtool('test rules', stringify({ rule_files: [RULES], evaluation_interval: '10m', tests }));
+  return promtool(
+    'test rules',
+    stringify({ rule_files: [RULES], evaluation_interval: '10m', tests }),
+  );
 });
 
 test("the dashboard's queries are valid PromQL", () => {

@@ -55,7 +55,8 @@ for (const [source, prepare] of Object.entries(SOURCES)) {
     });
 
     test('it has the docs and the files that they name', () => {
-      const filesIn = (root: string) => globSync(['*.md', '{docs,deploy}/**'], { cwd: root }).sort();
+      const filesIn = (root: string) =>
+        globSync(['*.md', '{docs,deploy}/**'], { cwd: root }).sort();
       assert.deepEqual(filesIn(installed), filesIn(checkout));
     });
 

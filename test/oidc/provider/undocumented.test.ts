@@ -111,6 +111,21 @@ const RELIED_ON = {
     assert.equal((await introspect(service, token)).active, true);
   },
 
+  async asksForScope() {
+    const { tokens } = await logIn('openid write');
+    assert.equal((await service.verify(tokens.access_token, FILES)).scope, 'write');
+  },
+
+  async announcePollInterval() {
+    assert.equal((await newDevice(service)).said.interval, 5);
+  },
+
+  async causeOf() {
+    const { body } = await refresh(service, { refresh_token: 'never-issued' });
+    assert.equal(body.error_description, 'grant request is invalid');
+    assert.ok(world.logs.some(({ cause }) => cause === 'refresh token not found'));
+  },
+
   async refuseFromAdapter() {
     assert.equal((await newDevice(service, { scope: 'email' })).said.error, 'invalid_scope');
     const device = await newDevice(service);

@@ -7,7 +7,13 @@ import type { Api, Clients } from '../clients.ts';
 import { judgeToken, type TokenPolicy } from '../judge-token.ts';
 import { deleteToken, findToken, saveToken } from '../records.ts';
 import { API_TOKEN, recordOf } from './adapter.ts';
-import { gaveUpOnJwt, isCallTo, lifetimeOfIssuedJwt, userinfoPayload } from './undocumented.ts';
+import {
+  asksForScope,
+  gaveUpOnJwt,
+  isCallTo,
+  lifetimeOfIssuedJwt,
+  userinfoPayload,
+} from './undocumented.ts';
 
 type ResourceIndicators = NonNullable<Configuration['features']>['resourceIndicators'];
 
@@ -17,10 +23,10 @@ export function resourceIndicators(clients: Clients): ResourceIndicators {
   return {
     enabled: true,
     useGrantedResource: () => true,
-    defaultResource: ({ oidc }, { clientId }, granted) =>
+    defaultResource: (ctx, { clientId }, granted) =>
       granted ??
       apisOf(clientId)
-        .filter(({ scopes }) => scopes.some((scope) => oidc.requestParamScopes.has(scope)))
+        .filter(({ scopes }) => scopes.some((scope) => asksForScope(ctx, scope)))
         .map(({ audience }) => audience),
     getResourceServerInfo(_ctx, audience, { clientId }) {
       const api = apisOf(clientId).find((candidate) => candidate.audience === audience);

@@ -1,6 +1,7 @@
 import type { errors, KoaContextWithOIDC, Provider } from 'oidc-provider';
 import type { Platform } from '../../../platform/platform.ts';
 import { Problem } from '../../../platform/problem.ts';
+import { causeOf } from './undocumented.ts';
 
 export type Middleware = (ctx: KoaContextWithOIDC, next: () => Promise<unknown>) => Promise<void>;
 
@@ -37,9 +38,9 @@ export function reportFailures({ log, metrics }: Platform, provider: Provider): 
     await next().catch((error: unknown) => fail(ctx, error));
     const refusal = refusals.get(ctx);
     if (!refusal || ctx.status === 200 || refusal.error === 'authorization_pending') return;
-    const { error, error_detail: detail, error_description: description } = refusal;
+    const { error } = refusal;
     const client = ctx.oidc.client?.clientId;
-    log.warn({ client, error, cause: detail ?? description }, 'OIDC call refused');
+    log.warn({ client, error, cause: causeOf(refusal) }, 'OIDC call refused');
     metrics.refusals.inc({ cause: error });
   };
 }

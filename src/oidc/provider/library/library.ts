@@ -14,7 +14,12 @@ import { withStrictBasicAuth } from './basic-auth.ts';
 import { configurationOf } from './configuration.ts';
 import { refuseLargeBody, reportFailures } from './failures.ts';
 import { requestCheck } from './request-check.ts';
-import { addressFromIssuer, isCallTo, type ValidRequest } from './undocumented.ts';
+import {
+  addressFromIssuer,
+  announcePollInterval,
+  isCallTo,
+  type ValidRequest,
+} from './undocumented.ts';
 
 /** All that Stile uses of oidc-provider. */
 export interface Library {
@@ -31,6 +36,7 @@ export function createLibrary(
   const configuration = configurationOf(platform, policy, keys);
   const provider = new Provider(issuerOf(platform.baseUrl), configuration);
   addressFromIssuer(provider);
+  announcePollInterval(provider, inSeconds(POLL_INTERVAL));
   provider.onerror = (error) => platform.log.warn({ cause: messageOf(error) }, 'OIDC call broke');
 
   provider.use(refuseLargeBody);
@@ -48,10 +54,6 @@ export function createLibrary(
   provider.use(async (ctx: KoaContextWithOIDC, next) => {
     await next();
     addAssuranceOfRefreshToken(ctx);
-  });
-
-  provider.on('device_authorization.success', (_ctx, body) => {
-    body.interval = inSeconds(POLL_INTERVAL);
   });
 
   const serve = provider.callback();

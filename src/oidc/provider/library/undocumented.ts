@@ -131,6 +131,23 @@ export function gaveUpOnJwt(ctx: Context): boolean {
   return field(ctx.body, 'error') === 'unsupported_token_type';
 }
 
+/** Before it has set aside the scopes that it does not know. */
+export function asksForScope({ oidc }: Context, scope: string): boolean {
+  return oidc.requestParamScopes.has(scope);
+}
+
+/** It has no setting for this, but sends its answer to a device only after the event. */
+export function announcePollInterval(provider: Provider, seconds: number): void {
+  provider.on('device_authorization.success', (_ctx, body) => {
+    body.interval = seconds;
+  });
+}
+
+/** It tells the client little, and keeps the true cause beside that. */
+export function causeOf(error: Library.errors.OIDCProviderError): string | undefined {
+  return error.error_detail ?? error.error_description;
+}
+
 /** An OAuth error that the adapter throws reaches the client as it is. */
 export function refuseFromAdapter(error: Library.errors.OIDCProviderError): never {
   throw error;
