@@ -37,6 +37,7 @@ import { createSamlIdp } from './saml/idp/idp.ts';
 import type { SamlEntities } from './saml/metadata/entities.ts';
 import { openSamlEntities } from './saml/metadata/trust.ts';
 import { spAddresses } from './saml/sp/addresses.ts';
+import { createSamlSfo } from './saml/sfo/sfo.ts';
 import { createSamlSp } from './saml/sp/sp.ts';
 import { createAccountPage } from './stepup/account/account.ts';
 import { createPasskey } from './stepup/factors/passkey.ts';
@@ -115,6 +116,8 @@ async function routers(
     scope,
     entityId: entityIds.idp,
   });
+  const offered = config.services.some(({ secondFactorOnly }) => secondFactorOnly);
+  const samlSfo = createSamlSfo(platform, { ...saml, offered });
   const samlSp = createSamlSp(platform, { ...saml, settings: config, entityId: entityIds.sp });
   const oidcProvider = createOidcProvider(platform, {
     ...config,
@@ -134,11 +137,13 @@ async function routers(
   const account = createAccountPage({ ...stepUp, pipeline });
 
   sides.services.set('saml', samlIdp).set('oidc', oidcProvider).set('account', account);
+  sides.services.set('sfo', samlSfo);
   sides.homes.set('saml', samlSp).set('oidc', oidcClient);
   await adoptStoredIdentifiers(platform, () => login.homes.all().among);
   return [
     samlSp.routes,
     samlIdp.routes,
+    samlSfo.routes,
     oidcClient.routes,
     oidcProvider.routes,
     resumeRoutes(login),
@@ -151,7 +156,13 @@ async function routers(
   ];
 }
 
-const LOGIN_STARTS = ['/saml/idp/sso', '/saml/idp/start', '/oidc/authorize', '/account{/*rest}'];
+const LOGIN_STARTS = [
+  '/saml/idp/sso',
+  '/saml/idp/start',
+  '/saml/sfo/sso',
+  '/oidc/authorize',
+  '/account{/*rest}',
+];
 
 function mount(platform: Platform, config: Config, routes: Router[]): RequestListener {
   const { loginsPerMinute, refusalsPerMinute } = config.limits;

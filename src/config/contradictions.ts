@@ -1,5 +1,6 @@
 import { isProtected } from '../platform/protected-url.ts';
 import { attributeFaults } from './attribute-faults.ts';
+import { callerFaults } from './caller-faults.ts';
 import { pathText, valueAt, type Fault, type Find, type Found } from './faults.ts';
 import { isAppUri, isWebUrl } from './urls.ts';
 import { DEFAULT_LISTEN, flag, listenAddress } from './values.ts';
@@ -28,6 +29,7 @@ export function contradictionsIn(data: unknown): Fault[] {
     formerIdsAreFree,
     knownReferences,
     attributeFaults,
+    callerFaults,
     levelIsOffered,
     devicesCanMeetLevel,
     appsArePublic,

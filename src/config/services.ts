@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { LEVELS } from '../login/records/levels.ts';
 import { plainText, sentName } from './attributes.ts';
 import { metadataSource } from './metadata-source.ts';
+import { secondFactorOnly } from './second-factor-only.ts';
 import { endpoint, redirectUri, uri } from './urls.ts';
 import { displayName, flag, name, text } from './values.ts';
 
@@ -69,6 +70,7 @@ export const service = z.strictObject({
   name: name.describe('Used in commands and logs.'),
   ...servicePolicy,
   saml: z.strictObject({ ...metadataSource, encrypt, cipher, unsolicited }).optional(),
+  secondFactorOnly: secondFactorOnly.optional(),
   oidc: z
     .strictObject({
       clientId: text.describe('Its client ID.'),

@@ -9,6 +9,7 @@ import { createOidcHome } from './parties/oidc-home.ts';
 import { createOidcService } from './parties/oidc-service.ts';
 import { demand, sendBrowser, type PartySetup, type Step } from './parties/party.ts';
 import { personNamed, type Person } from './parties/person.ts';
+import { createSamlCaller } from './parties/saml-caller.ts';
 import { createSamlHome } from './parties/saml-home.ts';
 import { createSamlService } from './parties/saml-service.ts';
 import type { Ask, Received, Service } from './parties/service.ts';
@@ -19,6 +20,9 @@ const HOMES = [
   { name: 'southgate', title: 'Southgate Labs', protocol: 'OIDC', hasMfa: false },
   { name: 'westbrook', title: 'Westbrook Hospital', protocol: 'OIDC', hasMfa: true },
 ];
+
+const SECOND_FACTOR = 'https://stile.example/assurance/sfo-level2';
+const AT_EASTLAKE = 'urn:collab:person:eastlake.example:';
 
 interface Cast {
   routes: Router;
@@ -58,15 +62,34 @@ export async function createCast(stileUrl: string, url: string, directory: strin
   addLogout(atWiki, wiki);
   addLogout(atPortal, portal);
 
+  const atProxy = setupFor('proxy', 'Campus Proxy');
+  const proxy = createSamlCaller({
+    ...atProxy,
+    credentials: await newCredentials('proxy', 'rsa'),
+    authnClass: SECOND_FACTOR,
+    subjectFor: (typed) => AT_EASTLAKE + personFor(typed).username,
+  });
+  const secondFactorOnly = {
+    subjects: [`${AT_EASTLAKE}*`],
+    classes: { [SECOND_FACTOR]: 'mfa' },
+    home: 'eastlake',
+    user: '*@eastlake.example',
+  };
+
   const services = [
     { ...configEntry(wiki, directory), displayName: atWiki.displayName },
     { ...configEntry(portal, directory), displayName: atPortal.displayName },
+    { ...configEntry(proxy, directory), displayName: atProxy.displayName, secondFactorOnly },
   ];
   const offers = [
     { title: atWiki.displayName, protocol: 'SAML', ...loginsAt(wiki) },
     { title: atPortal.displayName, protocol: 'OpenID Connect', ...loginsAt(portal) },
   ];
-  return { routes, config: { identityProviders, services }, programme: { offers, homes: HOMES } };
+  return {
+    routes,
+    config: { identityProviders, services },
+    programme: { offers, homes: HOMES, proxyUrl: proxy.url },
+  };
 }
 
 function loginsAt(service: { loginUrl(ask: Ask): string }): object {

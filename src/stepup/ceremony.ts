@@ -36,9 +36,9 @@ export function ceremonyOf(
   };
 }
 
-function userNameOf({ accountId, homeLogin: { attributes } }: Session): string {
+function userNameOf({ accountId, homeLogin: { attributes, callersWord } }: Session): string {
   const { mail, voPersonExternalID, displayName } = attributes;
-  const name = mail?.[0] ?? displayName?.[0] ?? voPersonExternalID?.[0] ?? '';
+  const name = mail?.[0] ?? displayName?.[0] ?? voPersonExternalID?.[0] ?? callersWord?.user ?? '';
   const legible = name.slice(0, 64).replace(/[\p{Cc}\p{Cs}]/gu, '');
   return legible.trim() || accountId.slice(0, 8);
 }

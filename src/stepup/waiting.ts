@@ -52,7 +52,7 @@ export async function waitingAt<Kind extends Step['kind']>(
   const isDue = (step: Step): step is StepOf<Kind> => kinds.some((kind) => kind === step.kind);
 
   const stored = await ownLogin(parts, req, res);
-  const session = await sessions.current(res);
+  const session = await sessions.current(res, stored);
   const step = await decide(parts, stored, session);
   const { sessionId, proof } = stored.progress;
   if (!session || session.id !== sessionId || proof || !isDue(step)) return undefined;
@@ -64,6 +64,7 @@ export async function waitingAt<Kind extends Step['kind']>(
   const shared = {
     ...{ service, step, url, loginUrl },
     addingFactor: accountTask === 'add-factor' || accountTask === 'add-identity',
+    hasAccountPage: !session.homeLogin.home.startsWith('sfo:'),
     formId: linkFormId(login, step),
     newIdentity: step.linking && newIdentityShown(parts, login),
   };

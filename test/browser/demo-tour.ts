@@ -69,6 +69,11 @@ async function secondHome({ tab, press, enter }, phone) {
 async function tryingMore({ tab, press, arriveAt }, look) {
   const portal = tab.locator('.card', { hasText: 'Data Portal' });
   await press('Try more', 'start');
+  await press('Campus Proxy', 'caller-login');
+  await look(tab, 'caller-login');
+  await press('Log in with a password', 'challenge-totp');
+  await press('Cancel this login', 'received');
+  await press('Try more', 'start');
   await portal.getByText('asking for MFA').click();
   await arriveAt('received');
   await tab.click('summary');

@@ -54,6 +54,15 @@ test('a person with no phone number reaches the service without MFA, which says 
   assert.match((await page.submit()).text, /Logged in without MFA/);
 });
 
+test('the proxy gets the second factor of someone from Eastlake, who may enrol on the way', async () => {
+  const { browser, begin, logInAt, enrol, classOn } = visitor(address);
+  await logInAt(await begin(WIKI, 'for nothing'), 'Eastlake', 'erin');
+  const form = await (await browser.open(address)).follow('Campus Proxy');
+  const end = await enrol(await form.submit({ username: 'erin' }));
+  assert.equal(classOn(end), 'https://stile.example/assurance/sfo-level2');
+  assert.match(end.text, /Second factor confirmed.*urn:collab:person:eastlake.example:erin/);
+});
+
 test('a refusal is shown as one', async () => {
   const page = await (await visitor(address).begin(PORTAL, 'for MFA')).cancel();
   assert.match(page.text, /Not logged in.*access_denied/);

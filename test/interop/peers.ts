@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
 
 const SCRIPT = join(import.meta.dirname, 'peers/peers');
-const PORTS_NEEDED = 7;
+const PORTS_NEEDED = 8;
 
 /** Shibboleth SP, mod_auth_openidc, mod_auth_mellon and three SimpleSAMLphp IdPs: see peers/README.md. */
 export async function startPeers(parent = tmpdir()) {

@@ -1,9 +1,12 @@
 import { homeKey } from '../../src/login/records/home-organisation.ts';
 import { progressAfter, sessionAfter } from '../../src/login/pipeline/home-return.ts';
+import { callersLogin } from '../../src/login/pipeline/caller-session.ts';
+import { ownHomeOf } from '../../src/login/homes/caller-home.ts';
 import { choiceOf } from '../../src/login/homes/homes.ts';
 import { judgeHomeLogin, judgeSession } from '../../src/login/policy/judge-session.ts';
 import { highest, knownClasses, meets } from '../../src/login/records/levels.ts';
 import { nextStep } from '../../src/login/next-step/next-step.ts';
+import { HOUR } from '../../src/platform/clock.ts';
 
 export const VENDOR_MFA = 'urn:vendor:mfa';
 const STEP_UPS = ['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'];
@@ -17,6 +20,7 @@ export function imaginedBrowser(accounts, watch) {
   let session;
   let facts = [];
   let tabs = [];
+  let latestCall;
   let loggedOut = false;
   let settings = { trust: true, vendorCounts: true, phishingResistant: true };
 
@@ -112,23 +116,61 @@ export function imaginedBrowser(accounts, watch) {
     const rest = ({ factorId }) => factorId !== id;
     facts = facts.filter(rest);
     session &&= { ...session, proofs: session.proofs.filter(rest) };
+    for (const own of tabs.flatMap((tab) => (tab.own?.session ? tab.own : []))) {
+      own.facts = own.facts.filter(rest);
+      own.session = { ...own.session, proofs: own.session.proofs.filter(rest) };
+    }
+  }
+
+  /** A login for the second factor only has a session and facts of its own. */
+  function within(own, work) {
+    if (!own) return work();
+    const ofBrowser = [session, facts];
+    ({ session, facts } = own);
+    work();
+    Object.assign(own, { session, facts });
+    [session, facts] = ofBrowser;
+  }
+
+  function callFor(request) {
+    const { service, subject } = request;
+    const homeLogin = callersLogin(request, ownHomeOf(service), subject, now);
+    const named = {
+      id: `call ${now}`,
+      accountId: subject,
+      homeLogin,
+      proofs: [],
+      endsAt: now + 12 * HOUR,
+    };
+    return { session: accounts[subject] && named, facts: [] };
+  }
+
+  function ask({ request }) {
+    const newTab = () => ({
+      request,
+      arrivedAt: now,
+      progress: {},
+      forcedLogins: 0,
+      homeLogins: 0,
+    });
+    const isCall = request.service.secondFactorOnly;
+    // As if a route had fetched the wrong session. None of its facts count for this login.
+    for (const wrong of [latestCall?.session, isCall && session].filter(Boolean)) {
+      within({ session: wrong, facts: [] }, () => advance(newTab()));
+    }
+    const tab = { ...newTab(), own: isCall && callFor(request) };
+    latestCall = tab.own ?? latestCall;
+    tabs.push(tab);
+    within(tab.own, () => advance(tab));
   }
 
   return function live(event) {
     const tab = tabs[event.tab % tabs.length];
-    if (event.does === 'ask' || !tab) {
-      tabs.push({
-        request: event.request,
-        arrivedAt: now,
-        progress: {},
-        forcedLogins: 0,
-        homeLogins: 0,
-      });
-      advance(tabs.at(-1));
-    } else if (event.does === 'go-on') {
-      (tab.step.kind === 'go-home' ? comeBack : submit)(tab, event);
-    } else if (event.does === 'reload') advance(tab);
-    else if (event.does === 'cancel') advance(tab, { cancelled: true });
+    if (event.does === 'ask' || !tab) ask(event);
+    else if (event.does === 'go-on') {
+      within(tab.own, () => (tab.step.kind === 'go-home' ? comeBack : submit)(tab, event));
+    } else if (event.does === 'reload') within(tab.own, () => advance(tab));
+    else if (event.does === 'cancel') within(tab.own, () => advance(tab, { cancelled: true }));
     else if (event.does === 'remove-factor') removeFactor(event);
     else if (event.does === 'wait') now += event.age;
     else if (event.does === 'configure') settings = event.settings;

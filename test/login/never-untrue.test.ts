@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { MFA, PHISHING_RESISTANT, PPT, UNSPECIFIED } from '../../src/login/records/levels.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
+import { CALLERS_CLASSES, calls, checkCall } from './callers-answers.ts';
 import { imaginedBrowser, VENDOR_MFA } from './imagined-browser.ts';
 
 // Written out again, so that a fault in the code under test cannot excuse itself.
@@ -50,7 +51,7 @@ const events = fc.record({
     'configure',
   ),
   tab: fc.nat(2),
-  request: requests,
+  request: fc.oneof(requests, requests, requests, calls),
   answer: mostly('login', 'login', 'class-refused', 'error'),
   person: mostly('ada', 'ada', 'ben'),
   said: oneOf(PPT, PPT, PPT, ONE_PHONE, ONE_PHONE, MFA, VENDOR_MFA, PHISHING_RESISTANT),
@@ -137,7 +138,8 @@ test('no sequence of events yields a class that is not true', () => {
   function watch(moment) {
     const { step, request, forcedLogins, homeLogins, loggedOut } = moment;
     seen.add(step.authnClass ?? step.refusal ?? step.kind);
-    if (step.kind === 'answer') checkAnswer(moment);
+    if (request.service.secondFactorOnly) checkCall(moment);
+    else if (step.kind === 'answer') checkAnswer(moment);
     if (step.kind === 'enrol') checkEnrolment(moment);
     assert.ok(forcedLogins <= 1, 'a login goes home forced at most once');
     assert.ok(homeLogins <= 4, 'a login does not go home for ever');
@@ -157,6 +159,8 @@ test('no sequence of events yields a class that is not true', () => {
     ...['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'],
     ...['unmet', 'not-fresh', 'wrong-subject', 'session-ended', 'needs-interaction'],
     'restricted-by-home',
+    ...Object.keys(CALLERS_CLASSES),
+    'unsupported',
   ];
   assert.deepEqual(
     reached.filter((outcome) => !seen.has(outcome)),

@@ -62,7 +62,10 @@ export async function explain(
     : NO_FACTOR_OPTIONS;
   const classes = knownClasses(config.phishingResistant);
   const request = requestOf(question, service);
-  const levels = home.policy.mfa.trust ? [...new Set(classes.values())].reverse() : [];
+  const levels =
+    home.policy.mfa.trust && !service.secondFactorOnly
+      ? [...new Set(classes.values())].reverse()
+      : [];
 
   return {
     service: { name: service.name, protocol: service.protocol, require: service.require },
@@ -94,6 +97,7 @@ function requestOf(question: Question, service: Service): LoginRequest {
     essential: service.protocol === 'saml' || question.essential,
     forced: question.forced,
     passive: question.passive,
+    subject: service.secondFactorOnly && question.user,
     homeHints: [],
     languages: [],
     reply: '',

@@ -12,6 +12,7 @@ import { knownEntities } from '../../saml/metadata/known-homes.ts';
 import { homeNamed } from '../help-desk/idp-option.ts';
 import { accountNamed, existingAccount, ownAccountId } from '../help-desk/user-argument.ts';
 import { printable } from '../terminal.ts';
+import { calledFor } from './caller.ts';
 
 interface Names {
   service: string;
@@ -34,6 +35,9 @@ export async function partiesNamed(
   const { idp, user } = names;
   const { scope } = config;
 
+  if (service.secondFactorOnly) {
+    return { service, ...(await calledFor(database, service, user, { entities, homes })) };
+  }
   if (user !== undefined && idp === undefined) {
     const accountId = await existingAccount(database, undefined, user, scope);
     const identities = await identitiesOf(database, accountId);

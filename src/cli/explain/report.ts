@@ -15,7 +15,9 @@ export function reportOf({ service, asked, home, user, cases, release }: Explana
     `User     ${user.identifier ?? 'has no account yet'}: ${has.join(', ')}`,
     ...cases.flatMap(({ homeSignals, steps }) => [
       '',
-      `If home signals ${homeSignals === 'single' ? 'no MFA' : `the level ${homeSignals}`}:`,
+      service.protocol === 'sfo'
+        ? 'Once the caller has checked the password:'
+        : `If home signals ${homeSignals === 'single' ? 'no MFA' : `the level ${homeSignals}`}:`,
       ...steps.flatMap((step, index) => [
         `  ${index + 1}. ${actionOf(step)}`,
         `     Why: ${step.reason}.`,

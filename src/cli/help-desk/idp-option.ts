@@ -1,5 +1,6 @@
 import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import type { Config } from '../../config/schema.ts';
+import { ownHomeOf } from '../../login/homes/caller-home.ts';
 import { rulesOf, type RuledHome } from '../../login/homes/identity-rules.ts';
 import { homeKey } from '../../login/records/home-organisation.ts';
 import { sql, type Database } from '../../platform/database.ts';
@@ -24,11 +25,21 @@ export async function homeNamed(
   database: Database,
   idp: string,
 ): Promise<HomeRules> {
+  const callers = config.services.filter(({ secondFactorOnly }) => secondFactorOnly);
+  const caller = callers.find(({ name }) => name === idp);
+  if (caller) {
+    const shared = caller.secondFactorOnly?.home;
+    if (shared !== undefined) return homeNamed(config, database, shared);
+    const id = await (await metadata()).serviceIdOf(caller, database);
+    return rulesOf(ownHomeOf({ ...caller, id }), Date.now());
+  }
+
   const entry = config.identityProviders.find(({ name }) => name === idp);
   const home = entry ? await homeOf(entry, database) : await homeWithId(config, database, idp);
   if (home) return rulesOf(home, Date.now());
 
-  const names = config.identityProviders.map(({ name }) => name).join(', ') || 'none';
+  const names =
+    [...config.identityProviders, ...callers].map(({ name }) => name).join(', ') || 'none';
   throw new Error(
     `No home organisation is called ${JSON.stringify(idp)}. Give an entity ID, or a name from the configuration (${names}).`,
   );

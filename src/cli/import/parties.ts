@@ -2,6 +2,7 @@ import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import type { Parties } from '../../accounts/import/accounts/account-row.ts';
 import { serviceKey } from '../../accounts/imported-identifiers.ts';
 import type { Config } from '../../config/schema.ts';
+import { homeOfCaller } from '../../login/homes/caller-home.ts';
 import { rulesOf } from '../../login/homes/identity-rules.ts';
 import { registerHomes } from '../../oidc/client/homes.ts';
 import { registerClients } from '../../oidc/provider/clients.ts';
@@ -29,17 +30,23 @@ async function directoryOf(config: Config, database: Database): Promise<Director
   for (const fault of faults) process.stderr.write(`stile: left out ${printable(fault)}\n`);
 
   const oidcHomes = registerHomes(config.baseUrl, config.identityProviders);
-  const homes = [...entities.homes(), ...oidcHomes.map(({ organisation }) => organisation)].map(
-    (home) => ({ name: home.name, rules: rulesOf(home, Date.now()) }),
-  );
+  const organisations = [...entities.homes(), ...oidcHomes.map(({ organisation }) => organisation)];
+  const homes = organisations.map((home) => ({
+    name: home.name,
+    rules: rulesOf(home, Date.now()),
+  }));
   const clients = registerClients(config.services, config.apis).values();
   const services = [...entities.services(), ...clients].map(({ service }) => service);
+  const callers = services.flatMap((service) => {
+    const home = service.secondFactorOnly && homeOfCaller(service, organisations, services);
+    return home ? { name: service.name, rules: rulesOf(home, Date.now()) } : [];
+  });
 
   // Later entries win, so that no ID can take the place of a name that the operator gave.
   return {
     homes: new Map([
       ...homes.flatMap(({ rules }) => [...rules.ids, rules.key].map((id) => [id, rules] as const)),
-      ...homes.map(({ name, rules }) => [name, rules] as const),
+      ...[...homes, ...callers].map(({ name, rules }) => [name, rules] as const),
     ]),
     services: new Map([
       ...services.map((service) => [service.id, serviceKey(service)] as const),

@@ -16,7 +16,8 @@ export interface PartySetup {
   show: (res: Response, page: PartyPage, data: object) => void;
 }
 
-export type PartyPage = 'home-login' | 'received' | 'service-logged-out' | 'post-onward';
+export type PartyPage =
+  'home-login' | 'caller-login' | 'received' | 'service-logged-out' | 'post-onward';
 
 export type Fields = Record<string, string | undefined>;
 

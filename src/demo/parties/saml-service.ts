@@ -26,12 +26,14 @@ type Setup = PartySetup & {
   credentials: Credentials;
   signsRequests?: boolean;
   encrypted?: boolean;
+  secondFactorOnly?: boolean;
 };
 
 export function createSamlService(setup: Setup): SamlService {
   const { url, site, clock, credentials } = setup;
   const [id, acs, slo] = [`${url}/sp`, `${url}/callback`, `${url}/slo`];
-  const stile = remembered(() => fetchStileMetadata(`${setup.stileUrl}/saml/idp/metadata`));
+  const role = setup.secondFactorOnly ? 'sfo' : 'idp';
+  const stile = remembered(() => fetchStileMetadata(`${setup.stileUrl}/saml/${role}/metadata`));
   const requestIds = new Set<string>();
   const logouts: SamlService['logouts'] = [];
 

@@ -51,11 +51,16 @@ export function trueAnswer(assurance: Assurance, demand: Demand): StepOf<'answer
       ...(reliedOn === 'single' ? [] : ['mfa']),
     ],
     reliedOn: { level: reliedOn, proofs: proof ? [proof] : [] },
-    reason: reasonFor(reliedOn, proof),
+    reason: reasonFor(reliedOn, proof, homeLogin),
   };
 }
 
-function reasonFor(level: Level, proof: Proof | undefined): string {
+function reasonFor(
+  level: Level,
+  proof: Proof | undefined,
+  { callersWord }: JudgedHomeLogin,
+): string {
+  if (proof && callersWord) return `the caller named the user, who proved a factor (${proof.kind})`;
   if (proof) return `the user logged in at home and proved a second factor (${proof.kind})`;
   if (level === 'single') return 'the user logged in at home, and no more is needed';
   return `the home organisation signalled the level ${level}`;

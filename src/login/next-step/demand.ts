@@ -9,6 +9,7 @@ import {
   type KnownClasses,
   type Level,
 } from '../records/levels.ts';
+import { classAskedOf } from '../policy/caller-request.ts';
 import type { Comparison, LoginRequest } from '../records/login-request.ts';
 
 export interface Choice {
@@ -47,7 +48,11 @@ function shortOfPhishingResistance(demand: Demand, { service }: LoginRequest): D
 }
 
 function asAsked(request: LoginRequest, classes: KnownClasses): Demand | undefined {
-  const { require } = request.service;
+  const { require, secondFactorOnly } = request.service;
+  if (secondFactorOnly) {
+    const choice = classAskedOf(secondFactorOnly, request.classes);
+    return choice && { target: highest([choice.level, require]), choices: [choice] };
+  }
   const known = [...classes].map(([authnClass, level]) => ({ authnClass, level }));
   const listed = request.classes.flatMap((asked) =>
     known.filter(({ authnClass }) => authnClass === asked),

@@ -13,9 +13,9 @@ export function factorStep(
   situation: Situation,
   assurance: Assurance,
   demand: Demand,
-  home: HomeOrganisation,
+  home: HomeOrganisation | undefined,
 ): Step {
-  if (sessionNeedsRenewing(situation)) {
+  if (home && sessionNeedsRenewing(situation)) {
     const reason = 'the session could end in the middle of an enrolment';
     return goHomeStep(situation, home, { target: demand.target, forced: false, reason });
   }
@@ -38,7 +38,7 @@ function firstFactorStep(
   situation: Situation,
   assurance: Assurance,
   demand: Demand,
-  home: HomeOrganisation,
+  home: HomeOrganisation | undefined,
 ): Step {
   const { progress, factorOptions } = situation;
   const gate = openGate(situation, assurance, home);
@@ -46,7 +46,7 @@ function firstFactorStep(
     const reason = `the account has no factor, and may enrol one (${gate.by})`;
     return { kind: 'enrol', level: demand.target, gate, optional: false, reason };
   }
-  if (assurance.homeLogin.level !== 'single' && !progress.answeredForced) {
+  if (home && assurance.homeLogin.level !== 'single' && !progress.answeredForced) {
     const reason = 'the MFA at home is too old to unlock a first factor';
     return goHomeStep(situation, home, { target: demand.target, forced: true, reason });
   }

@@ -9,7 +9,7 @@ export function isForced({ forced, maxAge }: LoginRequest): boolean {
 
 /** The earliest time at which a factor may have been given, if the request sets one. */
 export function notBefore({ request, arrivedAt }: Situation): number | undefined {
-  if (request.forced) return arrivedAt;
+  if (request.forced || request.service.secondFactorOnly) return arrivedAt;
   return request.maxAge === undefined ? undefined : arrivedAt - request.maxAge;
 }
 

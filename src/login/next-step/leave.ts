@@ -9,9 +9,9 @@ import type { Situation } from './situation.ts';
 export function openGate(
   { progress: { gate }, factorOptions, now }: Situation,
   { homeLogin }: Assurance,
-  home: HomeOrganisation,
+  home: HomeOrganisation | undefined,
 ): Gate | undefined {
-  const mfaAtHome = home.policy.mfa.trust && meets(homeLogin.level, 'mfa');
+  const mfaAtHome = home?.policy.mfa.trust && meets(homeLogin.level, 'mfa');
   const withdrawn = gate?.by === 'home-mfa' ? !mfaAtHome : factorOptions.gateWithdrawn;
   if (gate && !withdrawn && now - gate.openedAt < LEAVE_TO_ENROL) return gate;
 

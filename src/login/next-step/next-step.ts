@@ -3,6 +3,7 @@ import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts'
 import { meets } from '../records/levels.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import type { Session } from '../records/session.ts';
+import { sessionFits, unsupportedStep } from './caller-step.ts';
 import { demandOf, type Demand } from './demand.ts';
 import { directoryStep } from './directory-step.ts';
 import { factorStep, hasFactorWork } from './factor-step.ts';
@@ -17,8 +18,11 @@ import { refuse, type Step } from './step.ts';
 /** The one decision. Nothing else says that a login is finished, or with what. */
 export function nextStep(situation: Situation): Step {
   const demand = demandOf(situation.request, situation.classes);
+  const unsupported = unsupportedStep(situation);
+  if (unsupported) return unsupported;
   if (!demand) return refuse('unmet', 'Stile knows no class that meets the request');
-  return endedStep(situation) ?? personStep(situation, demand);
+  const findPerson = situation.request.service.secondFactorOnly ? namedPersonStep : personStep;
+  return endedStep(situation) ?? findPerson(situation, demand);
 }
 
 function endedStep({ request, progress, session, loggedOut, now }: Situation): Step | undefined {
@@ -42,7 +46,12 @@ function personStep(situation: Situation, demand: Demand): Step {
   const { target } = demand;
 
   const home = session && homes.find(session.homeLogin.home);
-  if (!session || !home || (progress.chosenHome ?? homeKey(home)) !== homeKey(home)) {
+  if (
+    !session ||
+    !home ||
+    !sessionFits(situation) ||
+    (progress.chosenHome ?? homeKey(home)) !== homeKey(home)
+  ) {
     const reason = 'the user has not logged in at home';
     return findHomeStep(situation, { target, forced: isForced(request), reason });
   }
@@ -66,6 +75,15 @@ function personStep(situation: Situation, demand: Demand): Step {
     return goHomeStep(situation, home, { target, forced: false, reason });
   }
   return admitted(situation, levelStep(situation, demand, session, home));
+}
+
+/** A caller has checked the first factor itself, so there is no home to go to. */
+function namedPersonStep(situation: Situation, demand: Demand): Step {
+  const { session } = situation;
+  if (!session || !sessionFits(situation)) {
+    return refuse('wrong-subject', 'the subject is not known to be one person');
+  }
+  return admitted(situation, levelStep(situation, demand, session, undefined));
 }
 
 /**
@@ -98,7 +116,7 @@ function levelStep(
   situation: Situation,
   demand: Demand,
   session: Session,
-  home: HomeOrganisation,
+  home: HomeOrganisation | undefined,
 ): Step {
   const { request, progress, factorOptions, now } = situation;
   const { target } = demand;
@@ -123,7 +141,7 @@ function levelStep(
 
   const homeCanHelp =
     !meets(assurance.level, target) && !(request.accountTask && factorOptions.factorLevel);
-  if (homeCanHelp && homeHasAChance(situation, session, home, target)) {
+  if (home && homeCanHelp && homeHasAChance(situation, session, home, target)) {
     const reason = `home gets the first chance at the level ${target}`;
     return goHomeStep(situation, home, { target, forced: false, reason });
   }
@@ -131,6 +149,7 @@ function levelStep(
 
   const step = factorStep(situation, assurance, demand, home);
   if (step.kind !== 'impossible') return step;
+  if (!home) return refuse('unmet', step.reason);
   const trustsHome = home.policy.mfa.trust;
   if (!trustsHome || hasBeenHome(situation)) return { ...step, trustsHome };
   const reason = 'only MFA at home can help, and the user may have turned it on';

@@ -1,4 +1,5 @@
 import type { Queries } from '../../platform/database.ts';
+import { homeOfPerson } from '../homes/caller-home.ts';
 import type { Login } from '../records/login.ts';
 import { consultDirectory } from './directory/consult.ts';
 import { factorOptionsOf } from './factor-options.ts';
@@ -25,7 +26,7 @@ export async function decide(
   const factorsMatter = session && demandOf(request, classes)?.target !== 'single';
   const directory =
     session && (await consultDirectory(parts, session, service.id, !!factorsMatter));
-  const home = session && homes.all().find(session.homeLogin.home);
+  const home = session && homeOfPerson(homes.all(), session.homeLogin);
   const release =
     home &&
     (await settleRelease(parts, {

@@ -32,6 +32,7 @@ export async function finish(
     ${auditStatement({ at: clock(), event: 'login', actor: 'user', accountId, detail })}
     FROM finished`);
   if (finished === 0) throw new Problem('login-gone', 'the login or its session has just ended');
+  if (service.secondFactorOnly) await parts.sessions.endForLogin(login.id);
 
   log.info({ account: accountId, ...detail }, 'login ended');
   metrics.logins.inc({ protocol: service.protocol, outcome: outcome.kind });
@@ -101,7 +102,8 @@ function describe(
     service: request.service.name,
     shownAs: inLanguage(request.service.displayName, 'en'),
     protocol: request.service.protocol,
-    home: home && (homes.all().find(home)?.name ?? home),
+    home:
+      home && (homes.all().find(home)?.name ?? session?.homeLogin.callersWord?.homeName ?? home),
     asked: request.classes.slice(0, 10).map((asked) => asked.slice(0, 200)),
     comparison: request.comparison,
     ...(step.kind === 'answer' ? { answered: step.authnClass } : { refusal: step.refusal }),

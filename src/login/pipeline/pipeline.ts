@@ -2,6 +2,7 @@ import type { Response } from 'express';
 import { Problem } from '../../platform/problem.ts';
 import { isToken, randomToken } from '../../platform/tokens.ts';
 import { advance } from './advance.ts';
+import { openCallerSession } from './caller-session.ts';
 import type { HomeAnswer } from '../records/home-login.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
 import { progressAfter } from './home-return.ts';
@@ -35,12 +36,10 @@ export function createPipeline(parts: LoginParts): Pipeline {
     async begin(res, request) {
       const browser = browsers.recogniseOrMark(res);
       const login = { id: randomToken(), browser, request, arrivedAt: clock() };
-      await advance(
-        parts,
-        res,
-        { ...login, progress: {}, stored: false },
-        await sessions.current(res),
-      );
+      const session = request.service.secondFactorOnly
+        ? await openCallerSession(parts, login)
+        : await sessions.current(res);
+      await advance(parts, res, { ...login, progress: {}, stored: false }, session);
     },
 
     pendingHomeRequest: async (id) => (await waitingHomeRequest(id))?.homeRequest,

@@ -15,10 +15,12 @@ export function resumeRoutes(parts: LoginParts): Router {
    */
   async function sessionWithProof(res: Response, login: Login): Promise<Session | undefined> {
     const { proof, sessionId } = login.progress;
-    const session = await sessions.current(res);
+    const session = await sessions.current(res, login);
     if (!proof || !session || session.id !== sessionId) return session;
     const added = await sessions.addProof(res, session, proof);
-    return added ? { ...session, proofs: [...session.proofs, proof] } : sessions.current(res);
+    return added
+      ? { ...session, proofs: [...session.proofs, proof] }
+      : sessions.current(res, login);
   }
 
   return Router()
@@ -29,6 +31,6 @@ export function resumeRoutes(parts: LoginParts): Router {
     })
     .post(`${loginPath(':login')}/cancel`, ...browsers.ownForm, async (req, res) => {
       const login = await ownLogin(parts, req, res);
-      await advance(parts, res, login, await sessions.current(res), { cancelled: true });
+      await advance(parts, res, login, await sessions.current(res, login), { cancelled: true });
     });
 }

@@ -1,5 +1,6 @@
 import type { JudgedHomeLogin } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
+import { callersLogin } from './caller-session.ts';
 import { progressAfter, sessionAfter } from './home-return.ts';
 import { choiceOf } from '../homes/homes.ts';
 import type { KnownClasses, Level } from '../records/levels.ts';
@@ -30,7 +31,7 @@ export function simulateLogin(script: Script): Step[] {
     arrivedAt: script.now,
     progress: {},
     homes: choiceOf([script.home].filter((home) => takesHome(script.request.service, home))),
-    session: undefined,
+    session: script.request.service.secondFactorOnly && callersSession(script),
     rightPerson: true,
   };
   while (situation) {
@@ -92,6 +93,12 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'refuse':
       return undefined;
   }
+}
+
+function callersSession({ request, home, now }: Script): Situation['session'] {
+  const homeLogin = callersLogin(request, home, 'simulated', now);
+  const ids = { id: 'simulated', accountId: 'simulated', identityId: 'simulated' };
+  return { ...ids, homeLogin, homeAskedFor: 'single', proofs: [], endsAt: Infinity };
 }
 
 function homeLoginOf({ home, homeLevel, now }: Script): JudgedHomeLogin {

@@ -1,4 +1,5 @@
 import { Problem } from '../../platform/problem.ts';
+import { homeOfPerson } from '../homes/caller-home.ts';
 import {
   stops,
   type Directory,
@@ -17,7 +18,7 @@ export interface DirectoryParts extends Pick<Policy, 'homes'> {
 /** As much of a session as the directory is told. */
 export interface Person {
   accountId: string;
-  homeLogin: Pick<HomeLogin, 'home' | 'homeId' | 'identifiers' | 'attributes'>;
+  homeLogin: Pick<HomeLogin, 'home' | 'homeId' | 'identifiers' | 'attributes' | 'callersWord'>;
 }
 
 /** There is no answer without a directory, or for someone whose home it does not cover. */
@@ -26,17 +27,17 @@ export async function askDirectory(
   person: Person,
   serviceId: string,
 ): Promise<DirectoryAnswer | undefined> {
-  const directory = directoryFor(parts, person.homeLogin.home);
+  const directory = directoryFor(parts, person.homeLogin);
   return directory?.ask(questionAbout(person, serviceId, parts.scope));
 }
 
 export function directoryFor(
   { directory, homes }: DirectoryParts,
-  homeKey: string,
+  homeLogin: Person['homeLogin'],
 ): Directory | undefined {
   const covered = directory?.policy.homes;
   if (!covered) return directory;
-  const home = homes.all().find(homeKey);
+  const home = homeOfPerson(homes.all(), homeLogin);
   return home && [home.name, home.id].some((name) => covered.includes(name))
     ? directory
     : undefined;

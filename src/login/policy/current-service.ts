@@ -8,6 +8,7 @@ export function withCurrentService(sides: Sides, login: Login): Login {
   const side = sideFor(sides.services, protocol);
   if (!login.stored || !side.find) return login;
   const service = side.find(id);
-  if (!service) throw new Problem('unknown-service', `${name} is no longer known`);
+  if (service?.protocol !== protocol)
+    throw new Problem('unknown-service', `${name} is no longer known`);
   return { ...login, request: { ...login.request, service } };
 }

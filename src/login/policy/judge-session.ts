@@ -18,6 +18,7 @@ export function judgeHomeLogin(login: HomeLogin, { homes, classes }: Policy): Ju
 
 /** A stored session as it stands under today's policy. Without its home it proves nothing. */
 export function judgeSession(stored: Session, policy: Policy): Session {
+  if (stored.homeLogin.callersWord) return stored;
   const { level: levelThen, signals = signalsFor(levelThen) } = stored.homeLogin;
   const homeLogin = judgeHomeLogin({ ...stored.homeLogin, signals }, policy);
   const lostLevel = !meets(homeLogin.level, levelThen);

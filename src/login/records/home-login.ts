@@ -1,5 +1,6 @@
 import type { Identifier } from '../../accounts/identifiers.ts';
 import type { Attributes } from './attributes.ts';
+import type { CallersWord } from './caller.ts';
 import type { Level } from './levels.ts';
 
 /** What home said of how the user logged in. It is kept as said, and judged at every use. */
@@ -47,6 +48,8 @@ export interface HomeLogin {
    * attributes, and nothing may be looked up or released by who home says that it is.
    */
   gateWaived?: boolean;
+  /** Nobody came back from home: a caller has named the person, and wants the second factor only. */
+  callersWord?: CallersWord;
 }
 
 /** What a login at home is worth under one policy. */

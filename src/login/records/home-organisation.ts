@@ -38,7 +38,8 @@ export interface Scope {
 }
 
 export interface HomeOrganisation {
-  protocol: 'saml' | 'oidc';
+  /** `sfo` is a caller, as the home of those whom it names. */
+  protocol: 'saml' | 'oidc' | 'sfo';
   /** The entity ID or issuer. */
   id: string;
   /** Its name in the configuration, or else its ID. */

@@ -1,5 +1,6 @@
 import type { Localised } from '../../platform/pages/localised.ts';
 import type { CustomAttribute } from './attributes.ts';
+import type { CallerPolicy } from './caller.ts';
 import type { Level } from './levels.ts';
 
 /** What the operator says of a service. */
@@ -18,11 +19,12 @@ export interface ServicePolicy {
   constants?: Record<string, string | string[]>;
   /** Values of attributes, of which a person must have one. */
   allow?: Record<string, string[]>;
+  secondFactorOnly?: CallerPolicy;
 }
 
 export interface Service extends ServicePolicy {
-  /** `account` is Stile's own account page. */
-  protocol: 'saml' | 'oidc' | 'account';
+  /** `account` is Stile's own account page, and `sfo` SAML for the second factor only. */
+  protocol: 'saml' | 'oidc' | 'account' | 'sfo';
   /** The entity ID or client ID. */
   id: string;
   /** Its name in the configuration, or else its ID. */

@@ -18,6 +18,8 @@ export type Refusal =
   | 'wrong-subject'
   /** The session ended, or became another person's, while the login waited for a second factor. */
   | 'session-ended'
+  /** A caller asks about a subject, or for a class, that is not among its own. */
+  | 'unsupported'
   | 'no-known-home'
   | 'proxying-forbidden'
   /** Home allows its word to be passed on only to others. */
@@ -76,6 +78,7 @@ export interface Participant {
 export interface ServiceSide {
   /** The service as it is configured now. Absent where none is configured. */
   find?(id: string): Service | undefined;
+  all?(): Service[];
   reply(res: Response, request: LoginRequest, outcome: Outcome): Promise<void> | void;
   /** Tells a service, by back channel, that its session ended. Resolves to whether it was told. */
   tellOfLogout?(participant: Participant): Promise<boolean>;

@@ -14,9 +14,9 @@ export function serviceOf(
   policy: ServicePolicy & Pick<Service, 'byCategory' | 'custom'>,
 ): Service {
   const { require, release = NAME_AND_EMAIL, pairwise, byCategory, custom } = policy;
-  const { subject, homes, names, constants, allow } = policy;
+  const { subject, homes, names, constants, allow, secondFactorOnly } = policy;
   const terms = { require, release, pairwise, subject, homes, names, constants, allow };
-  return { ...naming, ...terms, byCategory, custom };
+  return { ...naming, ...terms, byCategory, custom, secondFactorOnly };
 }
 
 /** An attribute under the names that one service wants. */

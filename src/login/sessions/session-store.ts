@@ -7,12 +7,16 @@ import { sql, UNFLUSHED } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { hashToken, randomToken } from '../../platform/tokens.ts';
 import { judgeSession, type Policy } from '../policy/judge-session.ts';
+import type { Login } from '../records/login.ts';
 import { outlastsRenewal, type Proof, type Session } from '../records/session.ts';
 
 /** In the cookie of a browser that logged out when it had no session left. */
 const LOGGED_OUT = '0'.repeat(randomToken().length);
 
 const IMPORTED = importedIdentifiersOf(sql`sessions.account_id`);
+
+/** In place of a token's hash, for a session that its login holds. No cookie can give this. */
+const heldByLogin = (id: string): string => `login ${id}`;
 
 interface Row extends Session {
   expiresAt: number;
@@ -24,10 +28,13 @@ interface Row extends Session {
  * browser showed, so a copy of an old token never catches up with a session that has risen.
  */
 export interface Sessions {
-  /** As it stands under today's policy. */
-  current(res: Response): Promise<Session | undefined>;
+  /** As it stands under today's policy. A login for the second factor only has its own. */
+  current(res: Response, login?: Pick<Login, 'id' | 'request'>): Promise<Session | undefined>;
   /** Resolves to the session with its account's imported identifiers. */
   start(res: Response, session: Session): Promise<Session>;
+  /** For the login that has this session's ID. The browser gets no token. */
+  startForLogin(session: Session): Promise<Session>;
+  endForLogin(id: string): Promise<void>;
   /** Stores a later home login. Resolves to false if the browser no longer holds the session. */
   renew(res: Response, session: Session, options: { newToken: boolean }): Promise<boolean>;
   /** Changes the token. Resolves to false if the factor, the codes or the session have gone. */
@@ -43,9 +50,21 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
   const shownHash = (res: Response): string => hashToken(cookie.read(res.req) ?? '');
   const expiryOf = ({ endsAt }: Session): number => Math.min(endsAt, clock() + SESSION_IDLE_TIME);
 
+  async function insert(session: Session, tokenHash: string): Promise<Session> {
+    const stored = await database.first<Pick<Session, 'imported'>>(sql`
+      INSERT INTO sessions (id, token_hash, account_id, identity_id, home_login, home_asked_for,
+                            ends_at, expires_at)
+      VALUES (${session.id}, ${tokenHash}, ${session.accountId}, ${session.identityId},
+              ${JSON.stringify(session.homeLogin)}, ${session.homeAskedFor},
+              ${new Date(session.endsAt)}, ${new Date(expiryOf(session))})
+      RETURNING ${IMPORTED} AS imported, ${UNFLUSHED}`);
+    return { ...session, imported: stored?.imported };
+  }
+
   return {
-    async current(res) {
-      if (!cookie.read(res.req)) return undefined;
+    async current(res, login) {
+      const own = login?.request.service.secondFactorOnly && heldByLogin(login.id);
+      if (!own && !cookie.read(res.req)) return undefined;
       const row = await database.first<Row>(sql`
         SELECT id, account_id AS "accountId", identity_id AS "identityId",
                home_login AS "homeLogin",
@@ -53,7 +72,8 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
                array(SELECT proof FROM proofs WHERE session_id = sessions.id) AS proofs,
                ${IMPORTED} AS imported,
                (SELECT codes_renewed_at FROM accounts WHERE id = account_id) AS "codesRenewedAt"
-        FROM sessions WHERE token_hash = ${shownHash(res)} AND expires_at > ${new Date(clock())}`);
+        FROM sessions
+        WHERE token_hash = ${own ?? shownHash(res)} AND expires_at > ${new Date(clock())}`);
       if (!row) return undefined;
       const { expiresAt, codesRenewedAt, ...session } = row;
       // Idle time is kept to the minute, which spares most requests a write.
@@ -67,15 +87,15 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
 
     async start(res, session) {
       const token = randomToken();
-      const stored = await database.first<Pick<Session, 'imported'>>(sql`
-        INSERT INTO sessions (id, token_hash, account_id, identity_id, home_login, home_asked_for,
-                              ends_at, expires_at)
-        VALUES (${session.id}, ${hashToken(token)}, ${session.accountId}, ${session.identityId},
-                ${JSON.stringify(session.homeLogin)}, ${session.homeAskedFor},
-                ${new Date(session.endsAt)}, ${new Date(expiryOf(session))})
-        RETURNING ${IMPORTED} AS imported, ${UNFLUSHED}`);
+      const started = await insert(session, hashToken(token));
       cookie.write(res, token);
-      return { ...session, imported: stored?.imported };
+      return started;
+    },
+
+    startForLogin: (session) => insert(session, heldByLogin(session.id)),
+
+    async endForLogin(id) {
+      await database.run(sql`DELETE FROM sessions WHERE token_hash = ${heldByLogin(id)}`);
     },
 
     async renew(res, session, { newToken }) {
@@ -101,10 +121,11 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
 
     async addProof(res, session, proof) {
       const token = randomToken();
+      const own = session.homeLogin.callersWord && heldByLogin(session.id);
       const added = await database.run(sql`
         WITH raised AS (
-          UPDATE sessions SET token_hash = ${hashToken(token)}
-          WHERE id = ${session.id} AND token_hash = ${shownHash(res)}
+          UPDATE sessions SET token_hash = ${own ?? hashToken(token)}
+          WHERE id = ${session.id} AND token_hash = ${own ?? shownHash(res)}
             AND (${proof.factorId === undefined} OR EXISTS (
               SELECT FROM factors
               WHERE id = ${proof.factorId} AND account_id = sessions.account_id FOR KEY SHARE))
@@ -115,7 +136,7 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
         )
         INSERT INTO proofs (session_id, factor_id, proof)
         SELECT id, ${proof.factorId}, ${JSON.stringify(proof)} FROM raised`);
-      if (added > 0) cookie.write(res, token);
+      if (added > 0 && !own) cookie.write(res, token);
       return added > 0;
     },
 

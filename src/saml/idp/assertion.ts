@@ -13,7 +13,7 @@ const LIFETIME = 5 * MINUTE;
 // Some services allow for no skew at all, and would refuse an assertion from a second ahead.
 const BACKDATING = MINUTE;
 
-interface Occasion {
+export interface Occasion {
   issuer: string;
   now: number;
   service: Service;
@@ -22,16 +22,20 @@ interface Occasion {
 }
 
 export function assertionOf(answer: Answer, occasion: Occasion): Tag {
-  const end = instant(Math.min(occasion.now + LIFETIME, answer.session.expiresAt));
   return message(
     'saml:Assertion',
     occasion,
     {},
-    subject(occasion, end),
-    conditions(answer, occasion, end),
+    ...bearerParts(answer, occasion),
     authnStatement(answer),
     attributeStatement(answer, occasion.service, occasion.issuer),
   );
+}
+
+/** About whom, for whom and until when. */
+export function bearerParts(answer: Answer, occasion: Occasion): Tag[] {
+  const end = instant(Math.min(occasion.now + LIFETIME, answer.session.expiresAt));
+  return [subject(occasion, end), conditions(answer, occasion, end)];
 }
 
 function subject({ issuer, service, address, nameId }: Occasion, end: string): Tag {

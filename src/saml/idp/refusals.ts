@@ -11,6 +11,7 @@ export const REFUSALS: Record<Refusal, Status> = {
   'session-ended': refused('AuthnFailed', 'The session ended during the login.'),
   'needs-interaction': refused('NoPassive', 'The login needs the user to act.'),
   'wrong-subject': refused('UnknownPrincipal', 'The user is not the requested subject.'),
+  unsupported: { code: 'Requester', detail: 'RequestUnsupported' },
   'no-known-home': refused('NoSupportedIDP', 'None of the listed identity providers is known.'),
   'restricted-by-home': refused(
     'RequestDenied',

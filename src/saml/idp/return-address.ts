@@ -5,7 +5,7 @@ import { quoted } from '../xml/bad-message.ts';
 import { attribute, wholeNumber } from '../xml/read.ts';
 import type { ServiceRequest } from './sender.ts';
 
-const returnAddress = z.object({
+export const returnAddress = z.object({
   location: z.string(),
   /** An unsolicited answer has none. */
   requestId: z.string().optional(),
@@ -37,7 +37,7 @@ export function readReturnAddress(reply: string, service: SamlService): ReturnAd
   return { ...address, location: registered(service, address.location) };
 }
 
-function registered(service: SamlService, location: string): string {
+export function registered(service: SamlService, location: string): string {
   if (service.assertionConsumers.some((known) => known.location === location)) return location;
   throw unregistered(service, `at ${quoted(location)}`);
 }

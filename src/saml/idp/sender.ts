@@ -18,7 +18,11 @@ export interface ServiceRequest {
   proven: boolean;
 }
 
-export function knownService(entities: SamlEntities, entityId: string | undefined): SamlService {
+export function knownService(
+  entities: SamlEntities,
+  entityId: string | undefined,
+  protocol = 'saml',
+): SamlService {
   const service = entityId === undefined ? undefined : entities.service(entityId);
   if (!service) {
     throw new Problem(
@@ -26,19 +30,28 @@ export function knownService(entities: SamlEntities, entityId: string | undefine
       `there is no current metadata for the service ${quoted(entityId)}`,
     );
   }
+  if (service.service.protocol !== protocol) {
+    const address = service.service.secondFactorOnly ? '/saml/sfo/sso' : '/saml/idp/sso';
+    throw new Problem('unknown-service', `${service.service.name} may use only ${address}`);
+  }
   return service;
 }
 
 export function fromService(
   received: Received,
   entities: SamlEntities,
-  expected: { name: Name; destination: string },
+  expected: { name: Name; destination: string; protocol?: 'sfo' },
 ): ServiceRequest {
   const id = checkHeader(received.unverified, expected.name);
   // The answer repeats it, and must be valid.
   if (!XS_ID.test(id)) throw new BadMessage(`the ID ${quoted(id)} is not an xs:ID`);
-  const sender = knownService(entities, childText(received.unverified, 'saml:Issuer'));
-  const promised = sender.signsRequests && expected.name === 'samlp:AuthnRequest';
+  const sender = knownService(
+    entities,
+    childText(received.unverified, 'saml:Issuer'),
+    expected.protocol,
+  );
+  const promised =
+    expected.protocol === 'sfo' || (sender.signsRequests && expected.name === 'samlp:AuthnRequest');
   const proven = promised || canBeChecked(received, sender);
   const element = proven ? received.verify(sender) : received.unverified;
   checkDestination(element, expected.destination);

@@ -29,7 +29,7 @@ export function unsolicitedRoutes({
 
 function serviceCalled(entities: SamlEntities, nameOrId: string | undefined): SamlService {
   const named = entities.services().find(({ service }) => service.name === nameOrId);
-  return named ?? knownService(entities, nameOrId);
+  return knownService(entities, named?.service.id ?? nameOrId);
 }
 
 /** Anyone can write the link, so it chooses neither the class nor where the answer goes. */

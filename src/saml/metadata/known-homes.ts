@@ -6,7 +6,7 @@ import { download } from './refresh/download.ts';
 import { hasExpired } from './reading/edition.ts';
 import type { SamlEntities, SamlHome } from './entities.ts';
 import { noParties, type Parties } from './parties/parties.ts';
-import type { IdentityProviderEntry, TrustSettings } from './parties/settings.ts';
+import type { IdentityProviderEntry, ServiceEntry, TrustSettings } from './parties/settings.ts';
 import { originOf, sourcesOf, type Source } from './refresh/sources.ts';
 
 /** For commands: the entity ID of a configured SAML IdP, even if its metadata has expired. */
@@ -16,6 +16,15 @@ export async function entityIdOf(idp: IdentityProviderEntry, database?: Database
   const [entityId = ''] = source.link.entityId
     ? [source.link.entityId]
     : (await partiesOf(source, database)).homes.keys();
+  return entityId;
+}
+
+/** The same for a configured SAML service. */
+export async function serviceIdOf(service: ServiceEntry, database?: Database): Promise<string> {
+  const [source] = sourcesOf({ identityProviders: [], services: [service], federations: [] });
+  if (!source) throw new Error(`${service.name} is not a SAML service`);
+  if (source.link.entityId) return source.link.entityId;
+  const [entityId = ''] = (await partiesOf(source, database)).services.keys();
   return entityId;
 }
 

@@ -85,13 +85,16 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
 export function addService({ services }: Parties, entity: Entity, terms: ServiceTerms): void {
   const { sp } = entity;
   if (!sp) return;
+  if (terms.secondFactorOnly && sp.signingCertificates.length === 0) {
+    throw new Error('its metadata has no signing key, which secondFactorOnly needs');
+  }
   const { name, release = NAME_AND_EMAIL } = terms;
   const displayName = terms.displayName ?? orElse(sp.displayName, name);
   // It is the persistent NameID, which any service may ask for.
   const targetedId = isRequested(entity, TARGETED_ID) ? [TARGETED_ID] : [];
   const party: SamlService = {
     service: serviceOf(
-      { protocol: 'saml', id: entity.entityId, name, displayName },
+      { protocol: terms.secondFactorOnly ? 'sfo' : 'saml', id: entity.entityId, name, displayName },
       {
         ...terms,
         release: [...new Set([...release, ...targetedId])],
