@@ -19,6 +19,7 @@ import { createOidcProvider } from './oidc/provider/provider.ts';
 import { createBrowsers } from './platform/browsers.ts';
 import type { Clock } from './platform/clock.ts';
 import { connectDatabase } from './platform/database.ts';
+import { dropForwardedPorts } from './platform/http/forwarded.ts';
 import { securityHeaders } from './platform/http/headers.ts';
 import { healthRoutes } from './platform/http/health.ts';
 import { observe } from './platform/http/observe.ts';
@@ -177,6 +178,7 @@ function mount(platform: Platform, config: Config, routes: Router[]): RequestLis
     .set('trust proxy', config.trustedProxies)
     .set('etag', false)
     .disable('x-powered-by')
+    .use(dropForwardedPorts)
     .use(observe(platform), securityHeaders(config.baseUrl), serverMetadataAddress(config.baseUrl))
     .use(new URL(config.baseUrl).pathname, underBaseUrl)
     .use(health, errorPages(platform, spAddresses(config.baseUrl, config.entityIds.sp)));

@@ -8,7 +8,7 @@ import type { Database } from '../platform/database.ts';
 import { configOf } from './config-option.ts';
 import { homeNamed, IDP_OPTION } from './help-desk/idp-option.ts';
 import { accountIdIn, accountNamed, noAccount, USER_MEANING } from './help-desk/user-argument.ts';
-import { withDatabase } from './storage.ts';
+import { withExistingDatabase } from './storage.ts';
 import { printJson, printLines, timeText } from './terminal.ts';
 
 interface AuditOptions extends AuditQuery {
@@ -40,7 +40,7 @@ async function showAudit(
 ): Promise<void> {
   if (user === undefined && options.idp !== undefined) command.error('error: --idp needs a user');
   const config = configOf(command);
-  const { rows, more } = await withDatabase(config, async (database) => {
+  const { rows, more } = await withExistingDatabase(config, async (database) => {
     const accountId =
       user === undefined
         ? undefined

@@ -4,9 +4,11 @@ import { open, rename, rm } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { backUp } from '../platform/backup/backup.ts';
 import { restore } from '../platform/backup/restore.ts';
+import type { RowCounts } from '../platform/backup/tables.ts';
 import { createSealer } from '../platform/keys/sealer.ts';
 import { configOf } from './config-option.ts';
-import { commandLog, withStorage } from './storage.ts';
+import { commandLog, withExistingStorage, withStorage } from './storage.ts';
+import { figure, printLines } from './terminal.ts';
 
 export function addBackupCommands(program: Command): void {
   program
@@ -27,31 +29,46 @@ async function backUpTo(file: string, _options: unknown, command: Command): Prom
   // A backup that was cut short must not pass for a whole one.
   const draft = `${file}.${process.pid}.part`;
   try {
-    await withStorage(configOf(command), async (database) => {
+    const lines = await withExistingStorage(configOf(command), async (database, { name }) => {
       const stream = createWriteStream(draft, { mode: 0o600, flush: true });
       await once(stream, 'open');
-      await backUp(database, stream);
+      const saved = await backUp(database, stream);
+      if (saved.size === 0) {
+        throw new Error(`There is nothing to back up: ${name} holds none of Stile's data.`);
+      }
+      return [`Saved from ${name}:`, ...linesOf(saved)];
     });
     await rename(draft, file);
+    printLines([
+      ...lines,
+      `Wrote ${file}. It does not hold the secret, and is of no use without it.`,
+    ]);
   } finally {
     await rm(draft, { force: true });
   }
-  console.log(`Wrote ${file}. It does not hold the secret, and is of no use without it.`);
 }
 
 async function restoreFrom(file: string, _options: unknown, command: Command): Promise<void> {
   const config = configOf(command);
   const handle = await open(file);
   try {
-    await withStorage(config, (database, { databaseUrl, secret, previousSecret }) => {
+    await withStorage(config, async (database, { name, databaseUrl, secret, previousSecret }) => {
       const sealer = createSealer(secret, previousSecret);
-      return restore(
+      const { rows, leftOut } = await restore(
         { database, databaseUrl, sealer, log: commandLog() },
         handle.createReadStream(),
       );
+      printLines([
+        `Restored ${file} into ${name}:`,
+        ...linesOf(rows),
+        ...[...leftOut].map((table) => `Left out ${table}, which is not one of Stile's tables.`),
+      ]);
     });
   } finally {
     await handle.close();
   }
-  console.log(`Restored ${file}.`);
+}
+
+function linesOf(counts: RowCounts): string[] {
+  return [...counts].map(([table, rows]) => `${figure(rows).padStart(11)}  ${table}`);
 }

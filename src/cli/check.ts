@@ -1,26 +1,17 @@
 import type { Command } from 'commander';
 import { directoryOf } from '../config/directory.ts';
-import { ConfigError } from '../config/faults.ts';
 import { federationAdvice } from '../config/federation-advice.ts';
 import { loadConfig } from '../config/load.ts';
 import { validEntriesOf, type ValidEntries } from '../config/valid-entries.ts';
 import { checkDirectory } from '../directory/check.ts';
-import { sql, type Database } from '../platform/database.ts';
-import { checkKeys } from '../platform/keys/check.ts';
-import { createSealer } from '../platform/keys/sealer.ts';
-import { pendingMigrations } from '../platform/migrate.ts';
+import type { Database } from '../platform/database.ts';
+import { checkOutgoing } from '../platform/outgoing/check.ts';
 import { messageOf } from '../platform/problem.ts';
+import { checkOutbox } from '../platform/sms/check-outbox.ts';
+import { failed, type Report } from './check/report.ts';
+import { checkStorage } from './check/storage.ts';
 import { configFileOf } from './config-option.ts';
-import { withStorage } from './storage.ts';
 import { counted, printable, printJson, printLines } from './terminal.ts';
-
-interface Report {
-  source: string;
-  /** What was found, unless a fault hides it. */
-  state?: string;
-  faults: string[];
-  warnings: string[];
-}
 
 export function addCheckCommand(program: Command): void {
   program
@@ -54,18 +45,21 @@ async function checkAll(file: string): Promise<Report[]> {
   const { report, parts } = checkConfig(file);
   // A file that cannot be read at all does not even say where the database is.
   if (!parts) return [report];
-  const beyond = await withStorage(parts, async (database, { secret, previousSecret }) => {
-    const pending = await pendingMigrations(database);
-    const schema = await checkDatabase(database, pending);
-    if (pending.length > 0) return [...(await checkSources(parts)), schema];
+  const beyond = await checkStorage(parts, (database) => checkSources(parts, database));
+  return [report, ...checkEnvironment(), ...(await checkSms(parts)), ...beyond];
+}
 
-    const keys = await checkKeys(database, createSealer(secret, previousSecret), Date.now()).then(
-      (found) => ({ source: 'keys', ...found }),
-      (error: unknown) => failed('keys', error),
-    );
-    return [...(await checkSources(parts, database)), schema, keys];
-  }).catch(async (error: unknown) => [...(await checkSources(parts)), failed('database', error)]);
-  return [report, ...beyond];
+function checkEnvironment(): Report[] {
+  const report = { source: 'outgoing calls', ...checkOutgoing(process.env) };
+  return report.state || report.faults.length + report.warnings.length > 0 ? [report] : [];
+}
+
+async function checkSms({ sms }: ValidEntries): Promise<Report[]> {
+  if (sms?.provider !== 'outbox') return [];
+  return checkOutbox(sms.file).then(
+    () => [],
+    (error: unknown) => [failed('sms', `${sms.file} cannot be written (${messageOf(error)})`)],
+  );
 }
 
 function checkConfig(file: string): { report: Report; parts?: ValidEntries } {
@@ -105,29 +99,4 @@ async function checkOidcHomes({ identityProviders }: ValidEntries): Promise<Repo
     );
   });
   return Promise.all(reports);
-}
-
-async function checkDatabase(database: Database, pending: string[]): Promise<Report> {
-  const server = await database.first<{ version: string; encoding: string; readOnly: boolean }>(sql`
-    SELECT current_setting('server_version') AS version, getdatabaseencoding() AS encoding,
-           current_setting('transaction_read_only')::boolean AS "readOnly"`);
-  const schema =
-    pending.length > 0
-      ? `the next start applies ${counted(pending.length, 'migration')}`
-      : 'up to date';
-  const faults = [];
-  if (server?.encoding !== 'UTF8') faults.push('its encoding must be UTF8');
-  if (server?.readOnly) faults.push('it is read-only');
-  return {
-    source: 'database',
-    state: `Postgres ${server?.version ?? ''}, ${schema}`,
-    faults,
-    warnings: [],
-  };
-}
-
-function failed(source: string, error: unknown): Report {
-  const faults =
-    error instanceof ConfigError ? error.faults : [messageOf(error).replaceAll('\n', ' ')];
-  return { source, faults, warnings: [] };
 }

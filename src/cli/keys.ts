@@ -12,6 +12,7 @@ import {
   makeMissingKeys,
   publishKey,
   switchKey,
+  switchKeyBack,
 } from '../platform/keys/rollover.ts';
 import { openRootKey } from '../platform/keys/root-key.ts';
 import { createSealer, type Sealer } from '../platform/keys/sealer.ts';
@@ -23,10 +24,10 @@ import {
   type StoredKey,
 } from '../platform/keys/stored-keys.ts';
 import { configOf } from './config-option.ts';
-import { withDatabase } from './storage.ts';
+import { withDatabase, withExistingDatabase } from './storage.ts';
 import { printJson, printLines } from './terminal.ts';
 
-const STEPS = ['publish', 'switch', 'retire', 'cancel'] as const;
+const STEPS = ['publish', 'switch', 'back', 'retire', 'cancel'] as const;
 type Step = (typeof STEPS)[number];
 
 export function addKeysCommand(program: Command): void {
@@ -43,7 +44,7 @@ export function addKeysCommand(program: Command): void {
   keys
     .command('rotate')
     .description(
-      'publish the next key, switch to it, retire the former one, or cancel the next one',
+      'publish the next key, switch to it or back, retire the former one, or cancel the next one',
     )
     .addArgument(new Argument('[step]').choices(STEPS).default('publish'))
     .addOption(useOption('only the keys for these uses'))
@@ -59,7 +60,7 @@ export function addKeysCommand(program: Command): void {
 }
 
 async function list({ json }: { json?: boolean }, command: Command): Promise<void> {
-  const keys = await withDatabase(configOf(command), storedKeys);
+  const keys = await withExistingDatabase(configOf(command), storedKeys);
   if (json) printJson(keys.map(shown));
   else printLines(describe(keys));
 }
@@ -73,6 +74,7 @@ function rotate(step: Step, options: { use?: KeyUse[] }, command: Command): Prom
       publish: async (transaction, use) =>
         publishKey(transaction, sealer, use, await generateKey(use, now), now),
       switch: (transaction, use) => switchKey(transaction, use, now),
+      back: (transaction, use) => switchKeyBack(transaction, use, now),
       retire: (transaction, use) => dropKey(transaction, use, 'former'),
       cancel: (transaction, use) => dropKey(transaction, use, 'next'),
     };
@@ -84,7 +86,13 @@ function rotate(step: Step, options: { use?: KeyUse[] }, command: Command): Prom
 
 /** With none ready, all of them, so that the step itself says what is amiss. */
 function usesReadyFor(step: Step, keys: StoredKey[]): readonly KeyUse[] {
-  const needed = { publish: 'active', switch: 'next', retire: 'former', cancel: 'next' }[step];
+  const needed = {
+    publish: 'active',
+    switch: 'next',
+    back: 'former',
+    retire: 'former',
+    cancel: 'next',
+  }[step];
   const ready = keys.filter(({ state }) => state === needed).map(({ use }) => use);
   return ready.length > 0 ? ready : KEY_USES;
 }
@@ -150,6 +158,7 @@ function describe(keys: StoredKey[]): string[] {
     lines.push(
       '',
       'Once your peers have read them again and old tokens have expired: stile keys rotate retire',
+      'If one of them still knows only the former key: stile keys rotate back',
     );
   }
   return lines;

@@ -3,7 +3,7 @@ import { messageOf } from '../platform/problem.ts';
 import type { Metadata } from '../saml/metadata/reading/document.ts';
 import { hasExpired, refuseExpired } from '../saml/metadata/reading/edition.ts';
 import { configOf } from './config-option.ts';
-import { withDatabase } from './storage.ts';
+import { withExistingDatabase } from './storage.ts';
 import { printable, printJson, printLines, timeText } from './terminal.ts';
 
 interface InspectOptions {
@@ -85,7 +85,9 @@ function linesOf(summary: Summary): string[] {
 
 async function forget(source: string, command: Command): Promise<void> {
   const { forgetCopy } = await import('../saml/metadata/refresh/copies.ts');
-  if (!(await withDatabase(configOf(command), (database) => forgetCopy(database, source)))) {
+  if (
+    !(await withExistingDatabase(configOf(command), (database) => forgetCopy(database, source)))
+  ) {
     throw new Error(
       `No copy of ${JSON.stringify(source)} is stored; \`stile check\` lists the sources.`,
     );

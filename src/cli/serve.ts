@@ -45,6 +45,7 @@ async function serve(config: Config): Promise<void> {
   try {
     const storage = await openStorage(config);
     stops.push(() => storage.close());
+    if (storage.isNew) log.warn({ dataDir: storage.embeddedIn }, 'made a new, empty database');
 
     const { createApp } = await import('../app.ts');
     const app = await createApp(config, { ...storage, log });

@@ -70,6 +70,9 @@ export const configSchema = z.strictObject({
   ),
   listen: listenAddress.prefault(DEFAULT_LISTEN).describe('Where Stile serves plain HTTP.'),
   scope: domain.describe('The end of every identifier that Stile issues: `id@scope`.'),
+  database: text
+    .optional()
+    .describe('Your own Postgres, as a URL. `${DATABASE_URL}` makes every command insist on it.'),
   dataDir: directoryToMake.prefault('data').describe('Holds the embedded database and its secret.'),
   phishingResistant: flag.default(false).describe('Offer the level `phishing-resistant`.'),
   contact: email.optional().describe("The technical contact in Stile's SAML metadata."),

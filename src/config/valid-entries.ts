@@ -8,7 +8,7 @@ import { readYamlFile } from './yaml-file.ts';
 
 export type ValidEntries = Pick<
   Config,
-  'attributes' | 'identityProviders' | 'services' | 'federations' | 'dataDir' | 'directory'
+  'attributes' | 'identityProviders' | 'services' | 'federations' | 'dataDir' | 'database' | 'sms' | 'directory'
 >;
 
 /** What is right in a file that has faults, so that `stile check` can look beyond them. */
@@ -25,10 +25,13 @@ export function validEntriesOf(file: string, env: NodeJS.ProcessEnv): ValidEntri
 
   return withPathsFrom(dirname(resolve(file)), () => {
     const dataDir = shape.dataDir.safeParse(valueAt(data, ['dataDir'])).data;
-    if (dataDir === undefined) return undefined;
+    const database = shape.database.safeParse(valueAt(data, ['database']));
+    if (dataDir === undefined || !database.success) return undefined;
     return {
       dataDir,
       attributes: validAt('attributes', shape.attributes),
+      database: database.data,
+      sms: shape.sms.safeParse(valueAt(data, ['sms'])).data,
       directory: shape.directory.safeParse(valueAt(data, ['directory'])).data,
       identityProviders: validAt('identityProviders', shape.identityProviders),
       services: validAt('services', shape.services),

@@ -1,8 +1,10 @@
+import { createHash } from 'node:crypto';
 import pg from 'pg';
 import { raw, type Sql } from 'sql-template-tag';
-import { MINUTE, SECOND } from './clock.ts';
+import { SECOND } from './clock.ts';
 import type { Log } from './log.ts';
-import { messageOf, Problem } from './problem.ts';
+import { openPool, type Connection } from './postgres/pool.ts';
+import { Problem, whyFailed } from './problem.ts';
 
 export { default as sql, empty, type Sql } from 'sql-template-tag';
 
@@ -26,50 +28,53 @@ export interface Database extends Queries {
  */
 export const UNFLUSHED = raw(`set_config('synchronous_commit', 'off', true) AS unflushed`);
 
-const types = new pg.TypeOverrides();
-types.setTypeParser(pg.types.builtins.TIMESTAMPTZ, (text) => Date.parse(text));
-types.setTypeParser(pg.types.builtins.INT8, Number);
-
 /** `timeout` is how long one statement may take: a request must not hang with its database. */
 export function connectDatabase(url: string, log: Log, timeout = 10 * SECOND): Database {
-  const pool = new pg.Pool({
-    connectionString: url,
-    application_name: 'stile',
-    connectionTimeoutMillis: 5 * SECOND,
-    // A new connection costs as much as several logins: a password hash, and every plan again.
-    idleTimeoutMillis: 3 * MINUTE,
-    query_timeout: timeout,
-    keepAlive: true,
-    types,
-  });
-  pool.on('error', (error) => log.warn({ cause: error.message }, 'database connection lost'));
-  // A connection that dies between two statements fails the next one; unheard, it ends the process.
-  pool.on('connect', (client) => client.on('error', () => undefined));
+  const pool = openPool(url, log, timeout);
+
+  async function alone<Row extends object>(statement: Sql): Promise<pg.QueryResult<Row>> {
+    const connection = await pool.take().catch(explainOutage);
+    let broken = true;
+    try {
+      const result = await send<Row>(connection, statement);
+      broken = false;
+      return result;
+    } finally {
+      connection.client.release(broken);
+    }
+  }
 
   return {
-    ...queriesOn(pool),
+    ...queriesBy(alone),
     async transaction(work) {
-      const client = await pool.connect().catch(explainOutage);
+      const connection = await pool.take().catch(explainOutage);
+      const { client } = connection;
       let broken = false;
       try {
         await client.query('BEGIN').catch(explainOutage);
-        const result = await work(queriesOn(client));
+        const result = await work(queriesOn(connection));
         await client.query('COMMIT').catch(explainOutage);
         return result;
       } catch (error) {
+        // After a failover the same address leads to another server, but only a new connection does.
+        broken = error instanceof Problem && error.kind === 'unavailable';
         await client.query('ROLLBACK').catch(() => (broken = true));
         throw error;
       } finally {
         client.release(broken);
       }
     },
-    close: () => pool.end(),
+    close: () => pool.close(),
   };
 }
 
-function queriesOn(client: pg.Pool | pg.PoolClient): Queries {
-  const query = <Row extends object>({ text, values }: Sql): Promise<pg.QueryResult<Row>> =>
-    client.query<Row>({ name: preparedName(text), text, values }).catch(explainOutage);
+export function queriesOn(connection: Connection): Queries {
+  return queriesBy((statement) => send(connection, statement));
+}
+
+function queriesBy(
+  query: <Row extends object>(statement: Sql) => Promise<pg.QueryResult<Row>>,
+): Queries {
   return {
     all: async <Row extends object>(statement: Sql) => (await query<Row>(statement)).rows,
     first: async <Row extends object>(statement: Sql) => (await query<Row>(statement)).rows[0],
@@ -77,17 +82,38 @@ function queriesOn(client: pg.Pool | pg.PoolClient): Queries {
   };
 }
 
+function send<Row extends object>(
+  { client, isPooled }: Connection,
+  { text, values }: Sql,
+): Promise<pg.QueryResult<Row>> {
+  const name = isPooled ? undefined : preparedName(text);
+  return client.query<Row>({ name, text, values }).catch(explainOutage);
+}
+
 const preparedNames = new Map<string, string>();
 
-/** A named statement is parsed and planned once per connection. */
+/**
+ * A named statement is parsed and planned once per connection. The name comes from the text, so
+ * that even behind a pooler that went unnoticed it cannot mean another replica's statement.
+ */
 function preparedName(text: string): string {
-  const name = preparedNames.get(text) ?? `stile_${preparedNames.size}`;
+  const name =
+    preparedNames.get(text) ?? `stile_${createHash('sha256').update(text).digest('base64url')}`;
   preparedNames.set(text, name);
   return name;
 }
 
-/** Classes 08, 53 and 57 are a server that is going, full or starting; no class is no server. */
+const READ_ONLY = '25006';
+/** A server that is going, full or starting. */
+const NOT_SERVING = /^(08|53|57)/;
+
+/** An error that is not Postgres's own means that there is no server. */
 function explainOutage(error: unknown): never {
-  if (error instanceof pg.DatabaseError && !/^(08|53|57)/.test(error.code ?? '')) throw error;
-  throw new Problem('unavailable', `the database does not answer: ${messageOf(error)}`);
+  if (error instanceof pg.DatabaseError) {
+    if (error.code === READ_ONLY) {
+      throw new Problem('unavailable', `the database is read-only: ${error.message}`);
+    }
+    if (!NOT_SERVING.test(error.code ?? '')) throw error;
+  }
+  throw new Problem('unavailable', `the database does not answer: ${whyFailed(error)}`);
 }

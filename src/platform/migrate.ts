@@ -1,10 +1,10 @@
-import { readdir } from 'node:fs/promises';
-import { basename } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { connectDatabase, sql, type Queries } from './database.ts';
+import { connectDatabase, queriesOn, sql, type Queries } from './database.ts';
 import type { Log } from './log.ts';
+import { knownMigrations, MIGRATIONS } from './postgres/migration-files.ts';
+import { openPool } from './postgres/pool.ts';
+import { appliedMigrations, schemasToMigrate } from './postgres/schemas.ts';
 
-const DIRECTORY = fileURLToPath(new URL('../../migrations', import.meta.url));
+export { appliedMigrations, knownMigrations };
 
 /** Applies what is pending, all or nothing, and names it. Of several callers at once, one does. */
 export async function migrate(url: string, log: Log): Promise<string[]> {
@@ -30,35 +30,36 @@ export async function pendingMigrations(queries: Queries): Promise<string[]> {
   return known.filter((name) => !applied.includes(name));
 }
 
-export async function knownMigrations(): Promise<string[]> {
-  const files = await readdir(DIRECTORY);
-  return files
-    .filter((file) => file.endsWith('.sql'))
-    .map((file) => basename(file, '.sql'))
-    .sort();
-}
-
-export async function appliedMigrations(queries: Queries): Promise<string[]> {
-  if (!(await queries.run(sql`SELECT WHERE to_regclass('public.migrations') IS NOT NULL`)))
-    return [];
-  const rows = await queries.all<{ name: string }>(
-    sql`SELECT name FROM public.migrations ORDER BY name`,
-  );
-  return rows.map(({ name }) => name);
-}
-
-/** `count` stops short of the newest. */
+/**
+ * `count` stops short of the newest. The lock and the search path last for one transaction, where
+ * the library's own would need a session, which a pooler does not give.
+ */
 export async function applyMigrations(url: string, log: Log, count?: number): Promise<string[]> {
-  const { runner } = await import('node-pg-migrate');
-  const applied = await runner({
-    databaseUrl: url,
-    dir: DIRECTORY,
-    migrationsTable: 'migrations',
-    direction: 'up',
-    count,
-    singleTransaction: true,
-    advisoryLockMode: 'wait',
-    log: (message) => log.debug(message),
-  });
-  return applied.map(({ name }) => name);
+  const { runner, PG_MIGRATE_LOCK_ID } = await import('node-pg-migrate');
+  const pool = openPool(url, log);
+  const connection = await pool.take();
+  try {
+    const transaction = queriesOn(connection);
+    // Whoever has waited for the lock must see what its holder did.
+    await transaction.run(sql`BEGIN ISOLATION LEVEL READ COMMITTED`);
+    await transaction.run(sql`SELECT pg_advisory_xact_lock(${PG_MIGRATE_LOCK_ID})`);
+    const { tables, ledger } = await schemasToMigrate(transaction);
+    await transaction.run(sql`SELECT set_config('search_path', quote_ident(${tables}), true)`);
+    // It commits the transaction, or rolls it back.
+    const applied = await runner({
+      dbClient: connection.client,
+      dir: MIGRATIONS,
+      migrationsSchema: ledger,
+      migrationsTable: 'migrations',
+      direction: 'up',
+      count,
+      singleTransaction: true,
+      noLock: true,
+      log: (message) => log.debug(message),
+    });
+    return applied.map(({ name }) => name);
+  } finally {
+    connection.client.release(true);
+    await pool.close();
+  }
 }

@@ -42,3 +42,9 @@ export class Problem extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A host with several addresses fails once for each; the first says enough. */
+export function whyFailed(error: unknown): string {
+  const causes: unknown[] = error instanceof AggregateError ? error.errors : [error];
+  return messageOf(causes[0]);
+}

@@ -2,6 +2,7 @@ import { raw } from 'sql-template-tag';
 import { DAY, MINUTE } from './clock.ts';
 import { sql, type Queries } from './database.ts';
 import type { Platform } from './platform.ts';
+import { ownTables } from './postgres/own-tables.ts';
 import { messageOf } from './problem.ts';
 import { repeat } from './repeat.ts';
 
@@ -19,12 +20,11 @@ export function startSweeping(
   );
 }
 
-/** Deletes what has expired in every table with an `expires_at`, and audit rows past retention. */
+/** Deletes what has expired in each of Stile's tables with an `expires_at`, and old audit rows. */
 export async function sweep(queries: Queries, now: number, retentionDays: number): Promise<void> {
-  const tables = await queries.all<{ name: string }>(sql`
-    SELECT quote_ident(table_name) AS name FROM information_schema.columns
-    WHERE table_schema = current_schema() AND column_name = 'expires_at'`);
-  for (const { name } of tables) await deleteBefore(queries, name, 'expires_at', now);
+  for (const { reference, expiry } of await ownTables(queries)) {
+    if (expiry !== 'never') await deleteBefore(queries, reference, 'expires_at', now);
+  }
   await deleteBefore(queries, 'audit', 'at', now - retentionDays * DAY);
 }
 

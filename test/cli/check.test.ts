@@ -73,9 +73,10 @@ test('an empty database passes, and is left empty', async (t) => {
 
 test('a database that does not let Stile in is a fault', async (t) => {
   const { url, secret } = await database(t);
-  const { status, stderr } = await bareInstallation({ url: `${url}_gone`, secret }).stile([
-    'check',
-  ]);
+  const { status, stderr } = await bareInstallation({
+    url: url.replace('?', '_gone?'),
+    secret,
+  }).stile(['check']);
   assert.equal(status, 1);
   assert.match(stderr, /database: .*does not exist/);
 });

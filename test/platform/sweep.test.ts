@@ -10,16 +10,16 @@ const { database, close } = await freshDatabase();
 after(close);
 const now = Date.now();
 
-test('expired rows go from any table, however many, and the others stay', async () => {
-  await database.run(sql`CREATE TABLE "New table" (n integer, expires_at timestamptz)`);
+test("expired rows go, however many; the others stay, and so does what is not Stile's", async () => {
   await database.run(sql`
-    INSERT INTO "New table" SELECT generate_series(3, 12000), ${new Date(now - MINUTE)}::timestamptz
-    UNION ALL VALUES (1, ${new Date(now + MINUTE)}::timestamptz), (2, NULL)`);
+    INSERT INTO seen_assertions SELECT generate_series(2, 12000), ${new Date(now - MINUTE)}::timestamptz
+    UNION ALL VALUES (1, ${new Date(now + MINUTE)}::timestamptz)`);
+  await database.run(sql`CREATE TABLE licences AS SELECT timestamptz '2001-01-01' AS expires_at`);
+  // It comes first on the search path, and is empty.
+  await database.run(sql`CREATE SCHEMA AUTHORIZATION CURRENT_USER`);
   await sweep(database, now, 365);
-  assert.deepEqual(await database.all(sql`SELECT n FROM "New table" ORDER BY n`), [
-    { n: 1 },
-    { n: 2 },
-  ]);
+  assert.equal(await database.run(sql`DELETE FROM seen_assertions`), 1);
+  assert.equal(await database.run(sql`SELECT FROM licences`), 1);
 });
 
 test('a row that a login has locked is left for the next sweep', async () => {

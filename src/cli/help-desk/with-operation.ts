@@ -3,7 +3,7 @@ import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import type { Operation } from '../../accounts/operation.ts';
 import { createSealer, type Sealer } from '../../platform/keys/sealer.ts';
 import { configOf } from '../config-option.ts';
-import { withDatabase } from '../storage.ts';
+import { withExistingDatabase } from '../storage.ts';
 import { printJson, printLines } from '../terminal.ts';
 import { homeNamed } from './idp-option.ts';
 import { operationIn } from './operator.ts';
@@ -22,6 +22,7 @@ export interface Desk {
 export async function withOperation(
   command: Command,
   work: (operation: Operation, desk: Desk) => Promise<Report>,
+  withDatabase = withExistingDatabase,
 ): Promise<void> {
   const config = configOf(command);
   const { idp, intoIdp, json } = command.opts<{ idp?: string; intoIdp?: string; json?: boolean }>();

@@ -3,9 +3,10 @@ import { expectPeople, newcomer, reserveNames } from '../../accounts/help-desk/f
 import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import { lockAccounts, type Operation } from '../../accounts/operation.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
+import { withDatabase, withExistingDatabase } from '../storage.ts';
 import { accountGone, accountIdIn, accountNamed, noAccount, userNameIn } from './user-argument.ts';
 import type { Report } from './user-report.ts';
-import { withOperation } from './with-operation.ts';
+import { withOperation, type Desk } from './with-operation.ts';
 
 export interface User {
   accountId: string;
@@ -39,7 +40,7 @@ export function withUser(
     return person.accountId;
   }
 
-  return withOperation(command, async (operation, { home, scope, sealer }) => {
+  async function onAccount(operation: Operation, { home, scope, sealer }: Desk): Promise<Report> {
     const { transaction } = operation;
     const accountId = home
       ? await accountAt(home, operation, scope)
@@ -51,5 +52,11 @@ export function withUser(
     const { lines, json } = await work(operation, { accountId, identifier, scope, sealer });
     const note = `Nobody has logged in as ${name} yet, so check the spelling. The account waits for that login.`;
     return { lines: isNew ? [...lines, note] : lines, json: { user: identifier, ...json } };
-  });
+  }
+
+  return withOperation(
+    command,
+    onAccount,
+    ifUnknown === 'expect' ? withDatabase : withExistingDatabase,
+  );
 }

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { connect } from 'node:tls';
 import { Client } from 'ldapts';
+import { trustedAuthorities } from '../../platform/outgoing/authorities.ts';
 import { SIZE_LIMIT, TOO_LARGE } from '../source.ts';
 
 const LDAPS_PORT = 636;
@@ -17,7 +18,8 @@ export async function withConnection<Result>(
   const { hostname, port } = new URL(url);
   const host = hostname.replace(/^\[|\]$/g, '');
   const servername = isIP(host) ? undefined : host;
-  const socket = connect({ host, port: Number(port || LDAPS_PORT), servername, ca });
+  const trust = ca ? { ca } : { secureContext: trustedAuthorities() };
+  const socket = connect({ host, port: Number(port || LDAPS_PORT), servername, ...trust });
   const client = new Client({ url, createSecureConnection: () => socket });
 
   const cutOff = new Promise<never>((_resolve, reject) => {

@@ -1,7 +1,7 @@
 import type { Participant } from '../../login/records/outcome.ts';
 import { SECOND } from '../../platform/clock.ts';
+import { request, whyFailed } from '../../platform/http/request.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { messageOf } from '../../platform/problem.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Clients } from './clients.ts';
 import { signToken } from './signed-tokens.ts';
@@ -27,19 +27,20 @@ export async function tellOfLogout(
     await deliver(client.backchannelLogoutUri, logoutToken);
     return true;
   } catch (error) {
-    const cause = messageOf(error);
+    const cause = whyFailed(error);
     platform.log.warn({ service: client.service.name, cause }, 'service not told of logout');
     return false;
   }
 }
 
 async function deliver(uri: string, logoutToken: string): Promise<void> {
-  const response = await fetch(uri, {
+  const response = await request(new URL(uri), {
     method: 'POST',
-    body: new URLSearchParams({ logout_token: logoutToken }),
-    redirect: 'manual',
+    headers: { 'content-type': 'application/x-www-form-urlencoded' },
+    body: new URLSearchParams({ logout_token: logoutToken }).toString(),
     signal: AbortSignal.timeout(TIMEOUT),
   });
-  await response.body?.cancel();
-  if (!response.ok) throw new Error(`it answered with status ${response.status}`);
+  response.destroy();
+  const { statusCode: status = 0 } = response;
+  if (status < 200 || status > 299) throw new Error(`it answered with status ${status}`);
 }

@@ -7,13 +7,17 @@ import { readRootKey } from '../keys/root-key.ts';
 import type { Sealer } from '../keys/sealer.ts';
 import type { Log } from '../log.ts';
 import { appliedMigrations, applyMigrations, knownMigrations } from '../migrate.ts';
-import { lastingTables } from './tables.ts';
+import { lastingTables, type RowCounts } from './tables.ts';
 
 const NOT_EMPTY = 'The database is not empty. Restore into a new one; nothing was changed.';
 const NOT_A_BACKUP =
   'The file is damaged, or was not made by `stile backup`. Nothing was restored.';
+const NO_ROWS = "The backup holds none of Stile's rows. Nothing was restored.";
 
-const heading = z.object({ migrations: z.array(z.string()).min(1) });
+const heading = z.object({
+  migrations: z.array(z.string()).min(1),
+  ownTablesOnly: z.boolean().default(false),
+});
 const batch = z.object({ table: z.string(), rows: z.array(z.string()) });
 
 interface Target {
@@ -23,28 +27,55 @@ interface Target {
   log: Log;
 }
 
-/** Fills an empty database with all of a backup or none of it, at the schema of its day. */
-export async function restore(target: Target, file: Readable): Promise<void> {
-  const lines = linesOf(file);
-  await buildSchema(target, read(heading, (await lines.next()).value).migrations);
+export interface Restored {
+  rows: RowCounts;
+  /** Tables that are not Stile's, which 0.1.0 saved along with its own. */
+  leftOut: Set<string>;
+}
 
-  await target.database.transaction(async (transaction) => {
+/** Fills an empty database with all of a backup or none of it, at the schema of its day. */
+export async function restore(target: Target, file: Readable): Promise<Restored> {
+  const lines = linesOf(file);
+  const { migrations, ownTablesOnly } = read(heading, (await lines.next()).value);
+  await buildSchema(target, migrations);
+
+  return target.database.transaction(async (transaction) => {
     const tables = await lastingTables(transaction);
-    for (const table of tables) {
-      await transaction.run(sql`LOCK TABLE ${raw(table)} IN EXCLUSIVE MODE`);
-      if (await transaction.run(sql`SELECT FROM ${raw(table)} LIMIT 1`)) throw new Error(NOT_EMPTY);
-    }
+    for (const { reference } of tables) await lockEmpty(transaction, reference);
+
+    const restored: Restored = { rows: new Map(), leftOut: new Set() };
     for await (const line of lines) {
-      const { table, rows } = read(batch, line);
-      if (!tables.includes(table)) throw new Error(NOT_A_BACKUP);
-      await transaction.run(sql`
-        INSERT INTO ${raw(table)} OVERRIDING SYSTEM VALUE
-        SELECT * FROM unnest(${rows}::text[]::${raw(table)}[])`);
+      const { table: name, rows } = read(batch, line);
+      const table = tables.find((own) => own.name === name);
+      if (table) {
+        await insert(transaction, table.reference, rows);
+        restored.rows.set(name, (restored.rows.get(name) ?? 0) + rows.length);
+      } else if (ownTablesOnly) throw new Error(NOT_A_BACKUP);
+      else restored.leftOut.add(name);
     }
-    await continueNumbering(transaction);
+    if (restored.rows.size === 0) throw new Error(NO_ROWS);
+
+    for (const { reference } of tables) await continueNumbering(transaction, reference);
     // A wrong secret is better found out now than at the next start.
     await readRootKey(transaction, target.sealer);
+    return restored;
   });
+}
+
+async function lockEmpty(transaction: Queries, table: string): Promise<void> {
+  await transaction.run(sql`LOCK TABLE ${raw(table)} IN EXCLUSIVE MODE`);
+  if (await transaction.run(sql`SELECT FROM ${raw(table)} LIMIT 1`)) throw new Error(NOT_EMPTY);
+}
+
+async function insert(transaction: Queries, table: string, rows: string[]): Promise<void> {
+  const given = await transaction.all<{ name: string }>(sql`
+    SELECT quote_ident(attname) AS name FROM pg_attribute
+    WHERE attrelid = ${table}::text::regclass AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+    ORDER BY attnum`);
+  const columns = raw(given.map(({ name }) => name).join());
+  await transaction.run(sql`
+    INSERT INTO ${raw(table)} (${columns}) OVERRIDING SYSTEM VALUE
+    SELECT ${columns} FROM unnest(${rows}::text[]::${raw(table)}[])`);
 }
 
 /** Not by readline, which would also end a line at a U+2028 in somebody's name. */
@@ -83,12 +114,11 @@ async function buildSchema(
   if (missing > 0) await applyMigrations(databaseUrl, log, missing);
 }
 
-async function continueNumbering(transaction: Queries): Promise<void> {
-  const counters = await transaction.all<{ table: string; column: string }>(sql`
-    SELECT table_name AS table, column_name AS column FROM information_schema.columns
-    WHERE table_schema = current_schema() AND is_identity = 'YES'`);
-  for (const { table, column } of counters) {
-    await transaction.run(sql`
-      SELECT setval(pg_get_serial_sequence(${table}, ${column}), max(${raw(column)})) FROM ${raw(table)}`);
+async function continueNumbering(transaction: Queries, table: string): Promise<void> {
+  const columns = await transaction.all<{ name: string; counter: string | null }>(sql`
+    SELECT quote_ident(attname) AS name, pg_get_serial_sequence(${table}, attname) AS counter
+    FROM pg_attribute WHERE attrelid = ${table}::text::regclass AND attnum > 0 AND NOT attisdropped`);
+  for (const { name, counter } of columns.filter(({ counter }) => counter !== null)) {
+    await transaction.run(sql`SELECT setval(${counter}, max(${raw(name)})) FROM ${raw(table)}`);
   }
 }

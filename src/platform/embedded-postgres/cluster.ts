@@ -12,14 +12,17 @@ import {
   writeFile,
 } from 'node:fs/promises';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { randomToken } from '../tokens.ts';
 import { findPrograms } from './installation.ts';
 import { moveIntoPlace } from './move-into-place.ts';
+import { userOwning } from './ownership.ts';
 import { isRoot, NOBODY, runProgram, type Programs, type SystemUser } from './programs.ts';
 
 const PASSWORD_FILE = 'stile.password';
 const LOG_FILE = 'postgres.log';
+/** In place of PGSSLMODE and PGOPTIONS, which are meant for another database. */
+const OWN_SETTINGS = 'sslmode=disable&options=%20';
 const INITDB_OPTIONS = [
   '--username=stile',
   `--pwfile=../${PASSWORD_FILE}`,
@@ -64,7 +67,7 @@ export async function openCluster(directory: string): Promise<Cluster> {
     async url() {
       const { port, status } = await serverState(directory);
       if (status !== 'ready') return undefined;
-      return `postgres://stile:${password}@127.0.0.1:${port}/postgres`;
+      return `postgres://stile:${password}@127.0.0.1:${port}/postgres?${OWN_SETTINGS}`;
     },
     inTransit: async () => ['starting', 'stopping'].includes((await serverState(directory)).status),
     async start() {
@@ -112,13 +115,16 @@ async function createCluster(programs: Programs, directory: string): Promise<voi
   }
 }
 
-/** Whoever owns the cluster runs it. One that root has copied from a backup goes to nobody again. */
+/**
+ * Whoever owns the cluster runs it. A new one, or one that root has copied from a backup, goes to
+ * the owner of the directory above, and if that is root, to nobody.
+ */
 async function ownerFor(directory: string): Promise<SystemUser> {
-  if (!existsSync(directory)) return NOBODY;
-  const { uid, gid } = await stat(directory);
-  if (uid !== 0) return { uid, gid };
-  await handOver(directory, NOBODY);
-  return NOBODY;
+  const heir = (await userOwning(dirname(directory))) ?? NOBODY;
+  if (!existsSync(directory)) return heir;
+  const owner = await userOwning(directory);
+  if (!owner) await handOver(directory, heir);
+  return owner ?? heir;
 }
 
 async function handOver(directory: string, { uid, gid }: SystemUser): Promise<void> {

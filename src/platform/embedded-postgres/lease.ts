@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { SECOND } from '../clock.ts';
+import { waysToConnect } from '../postgres/connection-settings.ts';
 import { messageOf } from '../problem.ts';
 import type { Cluster } from './cluster.ts';
 
@@ -20,30 +21,36 @@ export interface Lease {
 
 export async function takeLease(cluster: Cluster): Promise<Lease> {
   const deadline = Date.now() + TIMEOUT;
+  let started = false;
   for (let failedStarts = 0; ;) {
     const lease = await joinRunning(cluster);
     if (lease) return lease;
     try {
       await cluster.start();
+      started = true;
     } catch (error) {
       // Another process may be starting or stopping it at this moment; then it is worth waiting.
       if (!(await cluster.inTransit())) failedStarts += 1;
-      if (failedStarts === 5) throw cannotStart(cluster, messageOf(error));
+      if (failedStarts === 5) return giveUp(cluster, started, messageOf(error));
       await sleep(0.2 * SECOND);
     }
-    if (Date.now() > deadline) throw cannotStart(cluster, 'It did not get ready in a minute.');
+    if (Date.now() > deadline) return giveUp(cluster, started, 'It did not get ready in a minute.');
   }
 }
 
-function cannotStart({ directory }: Cluster, cause: string): Error {
-  return new Error(`The embedded Postgres in ${directory} does not start.\n${cause}`);
+/** A server that this process started, and then could not join, has nobody to stop it later. */
+async function giveUp(cluster: Cluster, started: boolean, cause: string): Promise<never> {
+  if (started) await cluster.stop().catch(() => undefined);
+  const fault = started ? 'started, but did not let Stile in' : 'does not start';
+  throw new Error(`The embedded Postgres in ${cluster.directory} ${fault}.\n${cause}`);
 }
 
 async function joinRunning(cluster: Cluster): Promise<Lease | undefined> {
   const url = await cluster.url();
   if (!url) return undefined;
 
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 5 * SECOND });
+  const [settings] = waysToConnect(url, process.env);
+  const client = new pg.Client({ ...settings, connectionTimeoutMillis: 5 * SECOND });
   client.on('error', () => undefined);
   const ended = new Promise<void>((resolve) => client.once('end', resolve));
   const server = await client

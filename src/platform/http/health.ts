@@ -11,7 +11,8 @@ export function healthRoutes({ database, log }: Platform): Router {
     })
     .get('/readyz', async (_req, res) => {
       try {
-        await database.run(sql`SELECT FROM sessions LIMIT 0`);
+        // It changes nothing, but a standby refuses it as it would a login.
+        await database.run(sql`DELETE FROM sessions WHERE false`);
         res.json({ status: 'ok' });
       } catch (error) {
         log.warn({ cause: messageOf(error) }, 'not ready');

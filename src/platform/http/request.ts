@@ -1,8 +1,11 @@
 // Not fetch: in Node 24 it throws an uncatchable assertion, and so ends the process, when a server
-// closes the connection while a slow reader is still behind.
-import http, { type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
+// closes the connection while a slow reader is still behind. In Node 20 it knows no proxy.
+import type { ClientRequest, IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import https from 'node:https';
-import { messageOf } from '../problem.ts';
+import { requestTo, tlsAgent } from '../outgoing/agents.ts';
+import { proxyFor, type Proxy } from '../outgoing/proxy-settings.ts';
+
+export { whyFailed } from '../problem.ts';
 
 interface Call {
   method?: string;
@@ -12,22 +15,27 @@ interface Call {
   signal: AbortSignal;
 }
 
-/** Calls another server. Follows no redirect. */
-export function request(
-  url: URL,
-  { method, headers, body, signal }: Call,
-): Promise<IncomingMessage> {
-  const client = url.protocol === 'https:' ? https : http;
+/** Calls another server, through the proxy that the environment names. Follows no redirect. */
+export function request(url: URL, { body, ...call }: Call): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
-    client
-      .request(url, { method, headers: { 'user-agent': 'stile', ...headers }, signal }, resolve)
-      .on('error', reject)
-      .end(body);
+    const outgoing = begin(url, proxyFor(url, process.env), call);
+    // A request that still waits for its tunnel would report the abort only afterwards.
+    const giveUp = (): void => reject(new Error('no answer in time'));
+    call.signal.addEventListener('abort', giveUp, { once: true });
+    outgoing.on('close', () => call.signal.removeEventListener('abort', giveUp));
+    outgoing.on('response', resolve).on('error', reject).end(body);
   });
 }
 
-/** A host with several addresses fails once for each; the first says enough. */
-export function whyFailed(error: unknown): string {
-  const causes: unknown[] = error instanceof AggregateError ? error.errors : [error];
-  return messageOf(causes[0]);
+function begin(url: URL, proxy: Proxy | undefined, call: Omit<Call, 'body'>): ClientRequest {
+  const headers = { 'user-agent': 'stile', ...call.headers };
+  if (!proxy) return requestTo(url, { ...call, headers });
+  if (url.protocol === 'https:') {
+    return https.request(url, { ...call, headers, agent: tlsAgent(proxy) });
+  }
+  return requestTo(proxy.url, {
+    ...call,
+    path: url.origin + url.pathname + url.search,
+    headers: { ...headers, ...proxy.headers, host: url.host },
+  });
 }

@@ -62,13 +62,27 @@ export async function switchKey(transaction: Queries, use: KeyUse, now: number):
   if (!(await lockedKeys(transaction, use)).has('next')) {
     throw new Error(`There is no next ${use} key to switch to. Publish one first.`);
   }
-  for (const [from, to] of [
-    ['active', 'former'],
-    ['next', 'active'],
-  ]) {
-    await transaction.run(sql`
-      UPDATE keys SET state = ${to}, since = ${new Date(now)} WHERE use = ${use} AND state = ${from}`);
+  await moveKey(transaction, use, { from: 'active', to: 'former' }, now);
+  await moveKey(transaction, use, { from: 'next', to: 'active' }, now);
+}
+
+/** Undoes step two. The newer key stays published, since it has signed and may be encrypted to. */
+export async function switchKeyBack(transaction: Queries, use: KeyUse, now: number): Promise<void> {
+  if (!(await lockedKeys(transaction, use)).has('former')) {
+    throw new Error(`There is no former ${use} key to switch back to.`);
   }
+  await moveKey(transaction, use, { from: 'active', to: 'next' }, now);
+  await moveKey(transaction, use, { from: 'former', to: 'active' }, now);
+}
+
+async function moveKey(
+  transaction: Queries,
+  use: KeyUse,
+  { from, to }: { from: KeyState; to: KeyState },
+  now: number,
+): Promise<void> {
+  await transaction.run(sql`
+    UPDATE keys SET state = ${to}, since = ${new Date(now)} WHERE use = ${use} AND state = ${from}`);
 }
 
 /** Step three for the former key; for the next one, the end of a rollover that is given up. */

@@ -1,5 +1,7 @@
 import type { Twilio } from 'twilio';
 import { SECOND } from '../clock.ts';
+import { tlsAgent } from '../outgoing/agents.ts';
+import { ProxyError, proxyFor } from '../outgoing/proxy-settings.ts';
 import type { SmsFailure, SmsResult, SmsSender } from './sms-sender.ts';
 
 export interface TwilioSettings {
@@ -45,8 +47,12 @@ async function createClient(settings: TwilioSettings): Promise<Twilio> {
   // The SDK is slow to load, and most processes never send.
   const { default: twilio } = await import('twilio');
   const timeout = Math.ceil(settings.timeoutSeconds * SECOND);
-  const client = twilio(settings.accountSid, settings.authToken, { timeout });
+  const httpClient = new twilio.RequestClient({ timeout });
+  const client = twilio(settings.accountSid, settings.authToken, { httpClient });
   if (settings.apiUrl !== undefined) client.api.baseUrl = settings.apiUrl;
+  // The SDK by itself knows only HTTP_PROXY, and takes it for https. That still counts.
+  const env = { HTTPS_PROXY: process.env.HTTP_PROXY, ...process.env };
+  httpClient.axios.defaults.httpsAgent = tlsAgent(proxyFor(new URL(client.api.baseUrl), env));
   return client;
 }
 
@@ -69,6 +75,10 @@ function explain(error: unknown): SmsResult {
     cause: `Twilio: ${why}`,
   });
 
+  const ofProxy = [error, error instanceof Error && error.cause].find(
+    (e) => e instanceof ProxyError,
+  );
+  if (ofProxy) return failed('unavailable', ofProxy.message);
   const known = KNOWN_ERRORS.get(code);
   if (known) return failed(known[0], `error ${String(code)}, ${known[1]}`);
   if (code === 'ETIMEDOUT' || code === 'ECONNABORTED') {

@@ -4,6 +4,7 @@ import { copyStore } from './refresh/copies.ts';
 import { twiceConfigured } from './refresh/directory.ts';
 import type { Metadata } from './reading/document.ts';
 import { download } from './refresh/download.ts';
+import { HostDown } from './refresh/http.ts';
 import { hasExpired, refuseExpired, refuseOlder, type Edition } from './reading/edition.ts';
 import type { Lifetime } from './reading/lifetime.ts';
 import { noParties, type Parties } from './parties/parties.ts';
@@ -66,11 +67,14 @@ async function checkSource(
     };
     return { source, state: { parties }, report };
   } catch (error) {
-    const state =
-      stored && !hasExpired(stored, now)
-        ? `the last good copy stays in use, ${validity(stored)}`
-        : 'no usable copy';
-    const report = { source: source.name, state, faults: [messageOf(error)], warnings: [] };
+    const copy = stored && !hasExpired(stored, now) ? stored : undefined;
+    const canWait = copy !== undefined && error instanceof HostDown;
+    const report = {
+      source: source.name,
+      state: copy ? `the last good copy stays in use, ${validity(copy)}` : 'no usable copy',
+      faults: canWait ? [] : [messageOf(error)],
+      warnings: canWait ? [messageOf(error)] : [],
+    };
     return { source, state: { parties: noParties() }, report };
   }
 }

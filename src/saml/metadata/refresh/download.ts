@@ -4,7 +4,7 @@ import type { IncomingMessage } from 'node:http';
 import { MINUTE, SECOND } from '../../../platform/clock.ts';
 import { isProtected } from '../../../platform/protected-url.ts';
 import type { Metadata } from '../reading/document.ts';
-import { bodyOf, get } from './http.ts';
+import { bodyOf, get, HostDown } from './http.ts';
 import type { Pin } from '../reading/pin.ts';
 import { MAX_BYTES, readMetadata, TOO_LARGE } from '../reading/read.ts';
 
@@ -68,7 +68,7 @@ async function fromUrl(
   stopping?.throwIfAborted();
   const transfer = new AbortController();
   const giveUpAfter = (time: number, why: string): NodeJS.Timeout =>
-    setTimeout(() => transfer.abort(new Error(why)), time);
+    setTimeout(() => transfer.abort(new HostDown(why)), time);
   const silence = giveUpAfter(SILENCE, 'the server was silent for 30 seconds');
   const overall = giveUpAfter(OVERALL, 'the download took over 10 minutes');
   const stop = (): void => transfer.abort();
@@ -84,9 +84,11 @@ async function fromUrl(
 
   try {
     const response = await follow(origin, known, transfer.signal);
-    const { statusCode: status, headers } = response;
+    const { statusCode: status = 0, headers } = response;
     if (status === 304) return undefined;
-    if (status !== 200) throw new Error(`the server answered with status ${String(status)}`);
+    const unwanted = `the server answered with status ${status}`;
+    if (status >= 500 || status === 429) throw new HostDown(unwanted);
+    if (status !== 200) throw new Error(unwanted);
     if (Number(headers['content-length']) > MAX_BYTES) throw new Error(TOO_LARGE);
     return {
       metadata: await readMetadata(watched(bodyOf(response)), origin.pin, transfer.signal),

@@ -3,6 +3,9 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { request, whyFailed } from '../../../platform/http/request.ts';
 
+/** No document came, for a cause that may pass by itself. */
+export class HostDown extends Error {}
+
 export function get(
   url: URL,
   headers: OutgoingHttpHeaders,
@@ -27,5 +30,5 @@ export async function* bodyOf(response: IncomingMessage): AsyncGenerator<Uint8Ar
 }
 
 function failed(error: unknown): Error {
-  return new Error(`the download failed: ${whyFailed(error)}`, { cause: error });
+  return new HostDown(`the download failed: ${whyFailed(error)}`, { cause: error });
 }

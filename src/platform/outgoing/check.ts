@@ -1,0 +1,25 @@
+import { messageOf } from '../problem.ts';
+import { localAuthorities } from './authorities.ts';
+import { proxyIn } from './proxy-settings.ts';
+
+/** What the environment says of outgoing calls. Makes none. */
+export function checkOutgoing(env: NodeJS.ProcessEnv): {
+  state: string;
+  faults: string[];
+  warnings: string[];
+} {
+  const routes: string[] = [];
+  const faults: string[] = [];
+  for (const [scheme, name] of [
+    ['https', 'HTTPS_PROXY'],
+    ['http', 'HTTP_PROXY'],
+  ] as const) {
+    try {
+      const proxy = proxyIn(env, name);
+      if (proxy) routes.push(`${scheme} through ${proxy.url.host}`);
+    } catch (error) {
+      faults.push(messageOf(error));
+    }
+  }
+  return { state: routes.join(', '), faults, warnings: localAuthorities(env).unread };
+}
