@@ -8,7 +8,14 @@ import { readYamlFile } from './yaml-file.ts';
 
 export type ValidEntries = Pick<
   Config,
-  'attributes' | 'identityProviders' | 'services' | 'federations' | 'dataDir' | 'database' | 'sms' | 'directory'
+  | 'attributes'
+  | 'identityProviders'
+  | 'services'
+  | 'federations'
+  | 'dataDir'
+  | 'database'
+  | 'sms'
+  | 'directory'
 >;
 
 /** What is right in a file that has faults, so that `stile check` can look beyond them. */

@@ -112,7 +112,9 @@ test('a bad file or a wrong secret restores nothing, and the next try works', as
 test('a backup from an older version is restored at its own schema, to be migrated', async (t) => {
   const [old, copy] = [await target(t), await target(t)];
   await applyMigrations(old.url, capturedLog().log, 4);
-  await old.database.run(sql`INSERT INTO accounts (id, created_at) VALUES ('1', now())`);
+  await old.database.run(
+    sql`INSERT INTO accounts (id, home, created_at) VALUES ('1', 'home', now())`,
+  );
   await old.stile(['backup', 'old.gz']);
 
   assert.equal((await copy.stile(['restore', join(old.directory, 'old.gz')])).status, 0);

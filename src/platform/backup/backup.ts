@@ -8,7 +8,7 @@ import { lastingTables, type RowCounts } from './tables.ts';
 
 /**
  * Writes the database as it is at one moment, while logins go on. The file is gzipped JSON lines:
- * `{migrations, ownTablesOnly}`, then `{table, rows}` with each row in Postgres's own text form.
+ * `{ownTablesOnly, migrations}`, then `{table, rows}` with each row in Postgres's own text form.
  */
 export function backUp(database: Database, file: Writable): Promise<RowCounts> {
   return database.transaction(async (snapshot) => {
@@ -27,7 +27,7 @@ export function backUp(database: Database, file: Writable): Promise<RowCounts> {
 
 async function* linesOf(snapshot: Queries, saved: RowCounts): AsyncGenerator<string> {
   const migrations = await appliedMigrations(snapshot);
-  yield `${JSON.stringify({ migrations, ownTablesOnly: true })}\n`;
+  yield `${JSON.stringify({ ownTablesOnly: true, migrations })}\n`;
 
   for (const { name: table, reference } of await lastingTables(snapshot)) {
     await snapshot.run(
