@@ -3,7 +3,7 @@ import { configOf } from './config-option.ts';
 import type { Question } from './explain/explanation.ts';
 import { reportOf } from './explain/report.ts';
 import { IDP_OPTION } from './help-desk/idp-option.ts';
-import { withExistingDatabase } from './storage.ts';
+import { withDatabaseIfAny, withExistingDatabase } from './storage.ts';
 import { printJson, printLines } from './terminal.ts';
 
 export function addExplainCommand(program: Command): void {
@@ -33,7 +33,8 @@ export function addExplainCommand(program: Command): void {
     .action(async (question: Question & { json?: boolean }, command: Command) => {
       const config = configOf(command);
       const { explain } = await import('./explain/explanation.ts');
-      const explanation = await withExistingDatabase(config, (database) =>
+      const withDatabase = question.user === undefined ? withDatabaseIfAny : withExistingDatabase;
+      const explanation = await withDatabase(config, (database) =>
         explain(config, database, question),
       );
       if (question.json) printJson(explanation);

@@ -169,6 +169,22 @@ export function withExistingDatabase<Result>(
   });
 }
 
+/** For a command that can answer from the configuration alone, before the first start. */
+export async function withDatabaseIfAny<Result>(
+  config: Whereabouts,
+  work: (database: Database | undefined) => Promise<Result>,
+): Promise<Result> {
+  if (await hasNoDatabase(config)) {
+    tell(`There is no database in ${config.dataDir} yet. ${IF_ELSEWHERE}`);
+    return work(undefined);
+  }
+  return withStorage(config, async (database, { name }) => {
+    if (await hasTables(database)) return work(database);
+    tell(`Stile has no tables in ${name} yet.`);
+    return work(undefined);
+  });
+}
+
 /** Older ones are refused: their replicas could not start again after an upgrade that nobody asked for. */
 async function hasTables(database: Database): Promise<boolean> {
   if ((await appliedMigrations(database)).length === 0) return false;

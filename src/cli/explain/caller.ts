@@ -9,7 +9,7 @@ import type { SamlEntities } from '../../saml/metadata/entities.ts';
 
 /** The home and account of the subject that a caller would send. */
 export async function calledFor(
-  database: Database,
+  database: Database | undefined,
   service: Service,
   subject: string | undefined,
   { entities, homes }: { entities: SamlEntities; homes: HomeOrganisation[] },
@@ -22,7 +22,7 @@ export async function calledFor(
   if (!home) throw new Error(`The metadata of the home of ${service.name} is missing.`);
 
   const user = service.secondFactorOnly && userNamedBy(service.secondFactorOnly, subject);
-  if (user === undefined) return { home };
+  if (!database || user === undefined) return { home };
   const [[accountId, another] = []] = await accountsNamed(database, rulesOf(home, Date.now()), [
     user,
   ]);

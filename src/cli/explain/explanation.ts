@@ -46,7 +46,7 @@ const SHORT_NAMES = new Map([
 
 export async function explain(
   config: Config,
-  database: Database,
+  database: Database | undefined,
   question: Question,
 ): Promise<Explanation> {
   const parties = await partiesNamed(config, database, question);
@@ -57,9 +57,10 @@ export async function explain(
   const bar = supposed.from === 'nowhere' ? undefined : release.bar;
   const now = Date.now();
   const canText = reachableBy(config.sms);
-  const factorOptions = accountId
-    ? await factorOptionsOf(database, accountId, canText, now)
-    : NO_FACTOR_OPTIONS;
+  const factorOptions =
+    database && accountId
+      ? await factorOptionsOf(database, accountId, canText, now)
+      : NO_FACTOR_OPTIONS;
   const classes = knownClasses(config.phishingResistant);
   const request = requestOf(question, service);
   const levels =

@@ -23,7 +23,7 @@ interface Names {
 /** The service, organisation and account that the options name, as a server would see them. */
 export async function partiesNamed(
   config: Config,
-  database: Database,
+  database: Database | undefined,
   names: Names,
 ): Promise<{ service: Service; home: HomeOrganisation; accountId?: string }> {
   const { entities, faults } = await knownEntities(config, database);
@@ -38,7 +38,7 @@ export async function partiesNamed(
   if (service.secondFactorOnly) {
     return { service, ...(await calledFor(database, service, user, { entities, homes })) };
   }
-  if (user !== undefined && idp === undefined) {
+  if (database && user !== undefined && idp === undefined) {
     const accountId = await existingAccount(database, undefined, user, scope);
     const identities = await identitiesOf(database, accountId);
     const keys = identities.map((identity) => identity.home);
@@ -46,7 +46,7 @@ export async function partiesNamed(
   }
   const key = idp === undefined ? undefined : (await homeNamed(config, database, idp)).key;
   const home = onlyOne(key === undefined ? homes : homesAmong(homes, [key]), idp);
-  if (user === undefined) return { service, home };
+  if (!database || user === undefined) return { service, home };
   const named = await accountNamed(database, rulesOf(home, Date.now()), user, scope);
   const accountId = named ?? (await ownAccount(database, user, scope));
   return { service, home, accountId };

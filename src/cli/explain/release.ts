@@ -31,7 +31,7 @@ export interface ExplainedRelease extends Release {
 /** `written` are the `name=value` of the command line. */
 export async function supposedAttributes(
   config: Config,
-  database: Database,
+  database: Database | undefined,
   { home, accountId }: Parties,
   written: string[],
 ): Promise<Supposed> {
@@ -39,7 +39,7 @@ export async function supposedAttributes(
     const known = [...settableNames(config.attributes), MAIL_VERIFIED];
     return { from: 'options', attributes: withinScopes(home, attributesIn(written, known)) };
   }
-  const session = await database.first<{ homeLogin: { attributes: Attributes } }>(sql`
+  const session = await database?.first<{ homeLogin: { attributes: Attributes } }>(sql`
     SELECT home_login AS "homeLogin" FROM sessions
     WHERE account_id = ${accountId} AND home_login->>'home' = ${homeKey(home)}
     ORDER BY expires_at DESC LIMIT 1`);
@@ -64,7 +64,7 @@ function attributesIn(written: string[], known: string[]): Attributes {
 
 export async function explainRelease(
   config: Config,
-  database: Database,
+  database: Database | undefined,
   { service, home, accountId }: Parties,
   supposed: Supposed,
   directory?: DirectoryAnswer,

@@ -22,7 +22,7 @@ const metadata = (): Promise<typeof import('../../saml/metadata/known-homes.ts')
  */
 export async function homeNamed(
   config: Config,
-  database: Database,
+  database: Database | undefined,
   idp: string,
 ): Promise<HomeRules> {
   const callers = config.services.filter(({ secondFactorOnly }) => secondFactorOnly);
@@ -45,7 +45,7 @@ export async function homeNamed(
   );
 }
 
-async function homeOf(entry: Entry, database: Database): Promise<RuledHome> {
+async function homeOf(entry: Entry, database: Database | undefined): Promise<RuledHome> {
   return entry.oidc
     ? { protocol: 'oidc', id: entry.oidc.issuer, policy: entry }
     : { protocol: 'saml', id: await (await metadata()).entityIdOf(entry, database), policy: entry };
@@ -53,7 +53,7 @@ async function homeOf(entry: Entry, database: Database): Promise<RuledHome> {
 
 async function homeWithId(
   config: Config,
-  database: Database,
+  database: Database | undefined,
   given: string,
 ): Promise<RuledHome | undefined> {
   const isMeant = ({ protocol, id, policy }: RuledHome): boolean =>
@@ -67,12 +67,15 @@ async function homeWithId(
   // An organisation that has left the federation still has accounts to look after.
   const member: RuledHome = { protocol: 'saml', id: given.replace(/^saml:/, ''), policy: {} };
   const hasAccounts = sql`SELECT FROM identifiers WHERE home = ${homeKey(member)} LIMIT 1`;
-  if (await database.first(hasAccounts)) return member;
+  if (await database?.first(hasAccounts)) return member;
   return (await (await metadata()).homesOf(config, database)).find(isMeant);
 }
 
 /** Those whose ID is in the configuration, and those whose settings change how people are found. */
-async function configuredHomes(config: Config, database: Database): Promise<RuledHome[]> {
+async function configuredHomes(
+  config: Config,
+  database: Database | undefined,
+): Promise<RuledHome[]> {
   const oidc = config.identityProviders.filter((entry) => entry.oidc);
   const saml = config.identityProviders.filter(
     (entry) => entry.saml && (entry.formerIds ?? entry.eppnIdleDays) !== undefined,

@@ -8,7 +8,8 @@ import type { Release } from '../records/release.ts';
 import { releaseOf } from './release.ts';
 
 export interface ReleaseParts {
-  database: Queries;
+  /** None for `stile explain` before the first start, when nobody holds a name. */
+  database: Queries | undefined;
   /** Stile's own. */
   scope: string;
   directory?: { policy: Pick<DirectoryPolicy, 'owns'> };
@@ -33,8 +34,8 @@ export async function settleRelease(
   const release = releaseOf({ service, home, fromHome, fromDirectory, owns, scope });
 
   async function otherHolder(name: string | undefined): Promise<string | undefined> {
-    const holder =
-      name === undefined ? undefined : await holderOfName(database, service, name, scope);
+    if (!database || name === undefined) return undefined;
+    const holder = await holderOfName(database, service, name, scope);
     if (!holder || holder.accountId === accountId) return undefined;
     return holder.accountId === null ? 'a deleted account' : `${holder.accountId}@${scope}`;
   }
