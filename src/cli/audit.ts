@@ -1,17 +1,14 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { z } from 'zod';
-import { searchAudit, type AuditQuery, type AuditRow } from '../accounts/help-desk/audit-search.ts';
-import { cleanCell } from '../accounts/cells.ts';
-import type { Config } from '../config/schema.ts';
+import { auditJson } from '../help-desk/json.ts';
+import type { AuditRow } from '../accounts/help-desk/audit-search.ts';
+import { referenceIn, searchAudit, type AuditFilter } from '../help-desk/operations/audit.ts';
 import { DAY, HOUR, MINUTE } from '../platform/clock.ts';
-import type { Database } from '../platform/database.ts';
-import { configOf } from './config-option.ts';
-import { homeNamed, IDP_OPTION } from './help-desk/idp-option.ts';
-import { accountIdIn, accountNamed, noAccount, USER_MEANING } from './help-desk/user-argument.ts';
-import { withExistingDatabase } from './storage.ts';
+import { IDP_OPTION } from './help-desk/idp-option.ts';
+import { USER_MEANING, withDesk } from './help-desk/with-desk.ts';
 import { printJson, printLines, timeText } from './terminal.ts';
 
-interface AuditOptions extends AuditQuery {
+interface AuditOptions extends Omit<AuditFilter, 'user'> {
   idp?: string;
   json?: boolean;
 }
@@ -23,12 +20,17 @@ export function addAuditCommand(program: Command): void {
     .argument('[user]', USER_MEANING)
     .option(...IDP_OPTION)
     .option('--reference <reference>', 'only the request behind an error page', parseReference)
+    .option('--service <name>', 'only logins to this service, named as in the log')
+    .option('--home <name>', 'only this home organisation, named as for --idp')
+    .option('--event <event>', 'only this kind of row, such as login, problem or reset')
     .option(
       '--since <time>',
       'only from a date (2026-05-01), a time, or an age (30m, 12h, 7d)',
-      parseSince,
+      parseTime,
     )
+    .option('--until <time>', 'only before a date, a time or an age', parseTime)
     .option('--limit <number>', 'the most rows, of which the latest are shown', parseLimit, 50)
+    .option('--cursor <number>', 'go on where an earlier answer ended', parseCursor)
     .option('--json', 'print JSON')
     .action(showAudit);
 }
@@ -39,45 +41,29 @@ async function showAudit(
   command: Command,
 ): Promise<void> {
   if (user === undefined && options.idp !== undefined) command.error('error: --idp needs a user');
-  const config = configOf(command);
-  const { rows, more } = await withExistingDatabase(config, async (database) => {
-    const accountId =
-      user === undefined
-        ? undefined
-        : await accountOf(config, database, cleanCell(user), options.idp);
-    return searchAudit(database, { ...options, accountId });
+  await withDesk(command, async (call) => {
+    const named = user === undefined ? undefined : { name: user, home: options.idp };
+    const { rows, next } = await searchAudit(call, { ...options, user: named });
+    const oldestFirst = rows.toReversed();
+    if (options.json) printJson(oldestFirst.map((row) => auditJson(row, call.scope)));
+    else printLines(oldestFirst.flatMap((row) => auditLines(row, call.scope)));
+
+    if (next !== undefined) {
+      console.error(
+        `These are the latest ${options.limit}; --limit shows more, and --cursor ${next} those before.`,
+      );
+    }
+    if (rows.length === 0 && !options.json) console.error('Nothing in the audit log matches.');
   });
-
-  const shown = rows.map(({ at, accountId, ...row }) => ({
-    at: timeText(at),
-    user: accountId === null ? null : `${accountId}@${config.scope}`,
-    ...row,
-  }));
-  if (options.json) printJson(shown);
-  else printLines(shown.flatMap(linesOf));
-  if (more) console.error(`These are the latest ${options.limit}; --limit shows more.`);
-  if (rows.length === 0 && !options.json) console.error('Nothing in the audit log matches.');
 }
 
-/** Stile's identifier needs no account: the rows of a deleted one remain. */
-async function accountOf(
-  config: Config,
-  database: Database,
-  user: string,
-  idp?: string,
-): Promise<string> {
-  if (idp === undefined) return accountIdIn(database, user, config.scope);
-  const home = await homeNamed(config, database, idp);
-  const accountId = await accountNamed(database, home, user, config.scope);
-  if (accountId === undefined) throw noAccount(user);
-  return accountId;
-}
-
-type ShownRow = Omit<AuditRow, 'at' | 'accountId'> & { at: string; user: string | null };
-
-function linesOf({ at, event, user, actor, reference, detail }: ShownRow): string[] {
-  const heading = [at, event, user, `by ${actor}`, reference && `ref ${reference}`];
-  const facts = Object.entries(detail).map(([name, value]) => `${name}=${factText(value)}`);
+export function auditLines(row: AuditRow, scope: string): string[] {
+  const { at, event, accountId, actor, reference, detail, note } = row;
+  const user = accountId && `${accountId}@${scope}`;
+  const heading = [timeText(at), event, user, `by ${actor}`, reference && `ref ${reference}`];
+  const facts = Object.entries({ ...detail, ...(note !== null && { note }) }).map(
+    ([name, value]) => `${name}=${factText(value)}`,
+  );
   return [
     heading.filter(Boolean).join('  '),
     ...(facts.length > 0 ? [`  ${facts.join(' ')}`] : []),
@@ -90,15 +76,15 @@ function factText(value: unknown): string {
 }
 
 function parseReference(given: string): string {
-  const letters = given.toUpperCase().replace(/[\s\p{Pd}]/gu, '');
-  if (/^[A-Z\d]{10}$/.test(letters)) return `${letters.slice(0, 5)}-${letters.slice(5)}`;
+  const reference = referenceIn(given);
+  if (reference !== undefined) return reference;
   throw new InvalidArgumentError('It must be ten letters and digits, such as 7KQ2M-X9TDA.');
 }
 
 const UNITS: Record<string, number> = { m: MINUTE, h: HOUR, d: DAY };
 const isoTime = z.union([z.iso.date(), z.iso.datetime({ offset: true, local: true })]);
 
-function parseSince(given: string): number {
+function parseTime(given: string): number {
   const [, amount, unit = ''] = /^(\d{1,5})([mhd])$/.exec(given) ?? [];
   const length = UNITS[unit];
   if (length !== undefined) return Date.now() - Number(amount) * length;
@@ -112,4 +98,9 @@ function parseSince(given: string): number {
 function parseLimit(given: string): number {
   if (/^[1-9]\d{0,5}$/.test(given)) return Number(given);
   throw new InvalidArgumentError('It must be a whole number from 1 to 999999.');
+}
+
+function parseCursor(given: string): number {
+  if (/^[1-9]\d{0,14}$/.test(given)) return Number(given);
+  throw new InvalidArgumentError('It must be a number that `stile audit` gave.');
 }

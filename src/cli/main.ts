@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { z } from 'zod';
-import { messageOf } from '../platform/problem.ts';
 import { addAuditCommand } from './audit.ts';
 import { addBackupCommands } from './backup.ts';
 import { addCheckCommand } from './check.ts';
 import { addDemoCommand } from './demo.ts';
 import { addExplainCommand } from './explain.ts';
 import { addImportCommand } from './import.ts';
+import { withAdvice } from './help-desk/advice.ts';
 import { addInitCommand } from './init.ts';
 import { addKeysCommand } from './keys.ts';
 import { addMetadataCommand } from './metadata.ts';
@@ -63,6 +63,6 @@ await program.parseAsync().catch((error: unknown) => {
 
 function fail(error: unknown): void {
   // A message may quote a file, which must not get to steer the terminal.
-  console.error(`stile: ${messageOf(error).split('\n').map(printable).join('\n')}`);
+  console.error(`stile: ${withAdvice(error).split('\n').map(printable).join('\n')}`);
   process.exitCode = FAILED;
 }

@@ -1,3 +1,5 @@
+export { timeText } from '../platform/time-text.ts';
+
 /** Control characters, and those that break a line or change the direction of writing. */
 const STEERING = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
@@ -16,11 +18,6 @@ export function printLines(lines: string[]): void {
 /** The escapes of `printable` are JSON's too, so a reader gets the text unchanged. */
 export function printJson(data: unknown): void {
   printLines(JSON.stringify(data, undefined, 2).split('\n'));
-}
-
-/** In UTC, to the second. */
-export function timeText(time: number): string {
-  return new Date(time).toISOString().replace(/\.\d+/, '');
 }
 
 export function figure(number: number): string {

@@ -1,9 +1,7 @@
 import type { Command } from 'commander';
-import { assignToken, forgetToken, serialsInStock } from '../accounts/import/stock.ts';
+import * as tokens from '../help-desk/operations/tokens.ts';
 import { IDP_OPTION } from './help-desk/idp-option.ts';
-import { USER_MEANING } from './help-desk/user-argument.ts';
-import { withOperation } from './help-desk/with-operation.ts';
-import { withUser } from './help-desk/with-user.ts';
+import { NOTE_OPTION, report, reportOnUser, USER_MEANING } from './help-desk/with-desk.ts';
 import { counted } from './terminal.ts';
 
 export function addTokenCommand(program: Command): void {
@@ -16,20 +14,23 @@ export function addTokenCommand(program: Command): void {
     .argument('<user>', USER_MEANING)
     .argument('<serial>')
     .option(...IDP_OPTION)
+    .option(...NOTE_OPTION)
     .action(assign);
   add('resync', 'bring back a token whose clock has drifted')
     .argument('<serial>')
     .argument('<code>', 'a code that the token shows')
     .argument('<next-code>', 'the one that it shows next')
+    .option(...NOTE_OPTION)
     .action(resync);
   add('forget', 'drop a token that is in stock or was removed, so that it can be imported anew')
     .argument('<serial>')
+    .option(...NOTE_OPTION)
     .action(forget);
 }
 
 function listStock(_options: object, command: Command): Promise<void> {
-  return withOperation(command, async ({ transaction }) => {
-    const serials = await serialsInStock(transaction);
+  return report(command, async (call) => {
+    const serials = await tokens.listStock(call);
     return {
       lines: [...serials, `${counted(serials.length, 'token')} in stock.`],
       json: { serials },
@@ -38,22 +39,22 @@ function listStock(_options: object, command: Command): Promise<void> {
 }
 
 function assign(_user: string, serial: string, _options: object, command: Command): Promise<void> {
-  return withUser(command, 'expect', async (operation, { accountId, identifier, sealer }) => {
-    await assignToken(operation, sealer, serial, accountId);
-    return { lines: [`The token ${serial} is now a factor of ${identifier}.`], json: { serial } };
-  });
+  return reportOnUser(
+    command,
+    (call, user) => tokens.assignToken(call, user, serial),
+    (user) => [`The token ${serial} is now a factor of ${user}.`],
+  );
 }
 
-async function resync(
+function resync(
   serial: string,
   code: string,
   nextCode: string,
   _options: object,
   command: Command,
 ): Promise<void> {
-  const { resynchronise } = await import('../stepup/factors/resync.ts');
-  return withOperation(command, async (operation, { sealer }) => {
-    const seconds = await resynchronise(operation, sealer, serial, [code, nextCode]);
+  return report(command, async (call) => {
+    const { driftSeconds: seconds } = await tokens.resyncToken(call, serial, [code, nextCode]);
     const clock = `${counted(Math.abs(seconds), 'second')} ${seconds < 0 ? 'behind' : 'ahead'}`;
     return {
       lines: [`The clock of ${serial} is ${clock}. Its next code will work.`],
@@ -63,8 +64,8 @@ async function resync(
 }
 
 function forget(serial: string, _options: object, command: Command): Promise<void> {
-  return withOperation(command, async (operation) => {
-    await forgetToken(operation, serial);
+  return report(command, async (call) => {
+    await tokens.forgetToken(call, serial);
     return { lines: [`Forgot the token ${serial}.`], json: { serial } };
   });
 }

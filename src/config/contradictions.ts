@@ -35,6 +35,7 @@ export function contradictionsIn(data: unknown): Fault[] {
     appsArePublic,
     metadataIsProtected,
     listenersDiffer,
+    grantsAreClear,
   ];
   return checks.flatMap((check) => check(find));
 }
@@ -63,6 +64,10 @@ const UNIQUE = [
   'apis.*.name',
   'apis.*.audience',
   'federations.*.name',
+  'admin.staff.*.user',
+  'admin.staff.*.entitlement',
+  'admin.tokens.*.name',
+  'admin.tokens.*.token',
 ];
 
 function noTwins(find: Find): Fault[] {
@@ -150,4 +155,18 @@ function listenersDiffer(find: Find): Fault[] {
       return own?.port && own.port === main?.port && own.host === main.host;
     })
     .map(({ path }) => ({ path, demand: 'differ from listen' }));
+}
+
+function grantsAreClear(find: Find): Fault[] {
+  const unnamed = find('admin.staff.*')
+    .filter(({ path }) => [...find('user', path), ...find('entitlement', path)].length !== 1)
+    .map(({ path }) => ({ path, complaint: 'must have exactly one of user and entitlement' }));
+  const unsourced = (find('directory').length > 0 ? [] : find('admin.staff.*.entitlement')).map(
+    ({ path }) => ({ path, complaint: 'counts only from the directory, and none is configured' }),
+  );
+  const confined = [...find('admin.staff.*'), ...find('admin.tokens.*')]
+    .filter(({ path }) => find('role', path)[0]?.value !== 'agent')
+    .flatMap(({ path }) => find('homes', path))
+    .map(({ path }) => ({ path, complaint: 'is only for the role agent' }));
+  return [...unnamed, ...unsourced, ...confined];
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { admin } from './admin.ts';
 import { directorySettings } from './directory.ts';
 import { customAttribute } from './attributes.ts';
 import { federation } from './federations.ts';
@@ -102,6 +103,7 @@ export const configSchema = z.strictObject({
     .prefault({}),
   sms: sms.optional(),
   attributes: entries(customAttribute),
+  admin: admin.optional(),
   identityProviders: entries(identityProvider),
   services: entries(service),
   apis: entries(api),

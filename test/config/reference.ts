@@ -11,6 +11,7 @@ const OWN_TABLE = [
   'branding',
   'metadata',
   'sms',
+  'admin',
   'identityProviders',
   'services',
   'apis',

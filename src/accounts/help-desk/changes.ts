@@ -1,6 +1,9 @@
 import { sql, type Queries } from '../../platform/database.ts';
+import { currentReference } from '../../platform/reference.ts';
 import { issueActivationCode } from '../activation-codes.ts';
+import { homeOfAccount } from '../audit.ts';
 import { record, type Operation } from '../operation.ts';
+import { Refused } from './refused.ts';
 
 /** Resolves to the number of accounts that changed. A code sent to a former number is void. */
 export async function setPhones(
@@ -24,9 +27,10 @@ export async function setPhones(
     ), voided AS (
       DELETE FROM sms_codes USING changed WHERE account_id = changed.id
     )
-    INSERT INTO audit (at, event, actor, account_id, detail)
+    INSERT INTO audit (at, event, actor, account_id, reference, home, detail)
     SELECT ${new Date(at)}, CASE WHEN phone IS NULL THEN 'phone-removed' ELSE 'phone-set' END,
-           ${actor}, id, ${JSON.stringify({ via })}
+           ${actor}, id, ${currentReference()}, ${homeOfAccount(sql`changed.id`)},
+           ${JSON.stringify({ via })}
     FROM changed`);
 }
 
@@ -36,8 +40,9 @@ export async function giveActivationCode(
 ): Promise<{ code: string; expiresAt: number }> {
   const { transaction, at } = operation;
   if (await transaction.first(sql`SELECT FROM factors WHERE account_id = ${accountId}`)) {
-    throw new Error(
-      'This user has a second factor, and an activation code only unlocks the first. If it is lost, run `stile user reset` first.',
+    throw new Refused(
+      'has-factor',
+      'This user has a second factor, and an activation code only unlocks the first.',
     );
   }
   await record(operation, accountId, 'activation-code-issued');
@@ -51,6 +56,47 @@ export async function unlock(operation: Operation, accountId: string): Promise<b
   );
   if (forgotten > 0) await record(operation, accountId, 'unlocked');
   return forgotten > 0;
+}
+
+/** Its proofs go with it, and so the MFA of the sessions and tokens that rested on it. */
+export async function removeFactor(
+  operation: Operation,
+  accountId: string,
+  factorId: string,
+): Promise<{ kind: string; name: string }> {
+  const { transaction } = operation;
+  const factors = await transaction.all<{ id: string; kind: string; name: string }>(sql`
+    SELECT id, kind, name FROM factors WHERE account_id = ${accountId}`);
+  const factor = factors.find(({ id }) => id === factorId);
+  if (!factor) throw new Refused('unknown-factor', 'The account has no such factor.', 'factor');
+  if (factors.length === 1) {
+    const message = "That is the account's last factor, which only a reset removes.";
+    throw new Refused('last-factor', message, 'factor');
+  }
+  const removed = { kind: factor.kind, name: factor.name };
+  await transaction.run(sql`DELETE FROM factors WHERE id = ${factorId}`);
+  await record(operation, accountId, 'factor-removed', removed);
+  return removed;
+}
+
+/** False if it was so already. Sessions and tokens stay, and are judged by this at every use. */
+export async function setSuspended(
+  operation: Operation,
+  accountId: string,
+  suspended: boolean,
+): Promise<boolean> {
+  const changed = await operation.transaction.run(sql`
+    UPDATE accounts SET suspended_at = ${suspended ? new Date(operation.at) : null}
+    WHERE id = ${accountId} AND (suspended_at IS NULL) = ${suspended}`);
+  if (changed > 0) await record(operation, accountId, suspended ? 'suspended' : 'resumed');
+  return changed > 0;
+}
+
+/** Resolves to the number of sessions that ended. */
+export async function logOutEverywhere(operation: Operation, accountId: string): Promise<number> {
+  const sessions = await endSessions(operation.transaction, accountId);
+  await record(operation, accountId, 'logout-everywhere', { sessions });
+  return sessions;
 }
 
 export interface Removed {
@@ -72,11 +118,16 @@ export async function deleteAccount(operation: Operation, accountId: string): Pr
   return removed;
 }
 
-async function removeAccess(transaction: Queries, id: string): Promise<Removed> {
+async function endSessions(transaction: Queries, id: string): Promise<number> {
   const sessions = await transaction.run(sql`DELETE FROM sessions WHERE account_id = ${id}`);
-  const factors = await transaction.run(sql`DELETE FROM factors WHERE account_id = ${id}`);
   // Offline access outlives its session. With the sessions gone first, none can be granted now.
   await transaction.run(sql`DELETE FROM oidc_records WHERE account_id = ${id}`);
+  return sessions;
+}
+
+async function removeAccess(transaction: Queries, id: string): Promise<Removed> {
+  const sessions = await endSessions(transaction, id);
+  const factors = await transaction.run(sql`DELETE FROM factors WHERE account_id = ${id}`);
   await transaction.run(sql`DELETE FROM recovery_codes WHERE account_id = ${id}`);
   await transaction.run(sql`DELETE FROM sms_codes WHERE account_id = ${id}`);
   await transaction.run(sql`DELETE FROM activation_codes WHERE account_id = ${id}`);

@@ -11,7 +11,7 @@ export interface Overview extends Summary {
   identifiers: Identity['identifiers'];
   identities: Identity[];
   conflicts: Conflict[];
-  factors: { kind: string; name: string; createdAt: number; lastUsedAt: number }[];
+  factors: { id: string; kind: string; name: string; createdAt: number; lastUsedAt: number }[];
 }
 
 interface Summary {
@@ -20,6 +20,7 @@ interface Summary {
   /** Who last set or removed it, if that is known. */
   phoneSetBy: 'home' | 'user' | 'help-desk' | 'import' | null;
   createdAt: number;
+  suspendedAt: number | null;
   recoveryCodes: number;
   activationCodeExpiresAt: number | null;
   wrongCodesInARow: number;
@@ -30,6 +31,7 @@ interface Summary {
 export async function overviewOf(queries: Queries, id: string, now: number): Promise<Overview> {
   const summary = await queries.first<Summary>(sql`
     SELECT phone, phone_set_by AS "phoneSetBy", created_at AS "createdAt",
+           suspended_at AS "suspendedAt",
            ${importedIdentifiersOf(sql`accounts.id`)} AS imported,
            (SELECT count(*) FROM recovery_codes WHERE account_id = ${id}) AS "recoveryCodes",
            (SELECT expires_at FROM activation_codes
@@ -50,7 +52,7 @@ export async function overviewOf(queries: Queries, id: string, now: number): Pro
     identities,
     conflicts: await openConflicts(queries, id),
     factors: await queries.all(sql`
-      SELECT kind, name, created_at AS "createdAt", last_used_at AS "lastUsedAt"
+      SELECT id, kind, name, created_at AS "createdAt", last_used_at AS "lastUsedAt"
       FROM factors WHERE account_id = ${id} ORDER BY created_at`),
   };
 }

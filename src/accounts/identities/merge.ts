@@ -105,6 +105,8 @@ export async function absorbAccount(
       UPDATE names_at_services SET account_id = ${into} WHERE account_id = ${from}
     ), earlier AS (
       UPDATE merged_accounts SET account_id = ${into} WHERE account_id = ${from}
+    ), pairwise AS (
+      UPDATE pairwise_identifiers SET account_id = ${into} WHERE account_id = ${from}
     ), code AS (
       INSERT INTO activation_codes (account_id, code_hash, expires_at)
       SELECT ${into}, code_hash, expires_at FROM activation_codes WHERE account_id = ${from}
@@ -112,6 +114,7 @@ export async function absorbAccount(
     )
     UPDATE accounts AS kept
     SET had_factor = kept.had_factor OR ended.had_factor,
+        suspended_at = least(kept.suspended_at, ended.suspended_at),
         phone = CASE WHEN ${TAKES_PHONE} THEN ended.phone ELSE kept.phone END,
         phone_set_by = CASE WHEN ${TAKES_PHONE} THEN ended.phone_set_by ELSE kept.phone_set_by END
     FROM accounts AS ended WHERE kept.id = ${into} AND ended.id = ${from}`);

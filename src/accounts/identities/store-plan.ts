@@ -1,5 +1,6 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import { newId } from '../identifiers.ts';
+import { nameWords } from '../name-words.ts';
 import { lockAccounts, record, type Operation } from '../operation.ts';
 import { spellingsOf, type Arrival } from './arrival.ts';
 import type { Claim } from './claims.ts';
@@ -60,9 +61,9 @@ async function addIdentity(
       INSERT INTO accounts (id, created_at) VALUES (${accountId}, ${new Date(at)})
       ON CONFLICT DO NOTHING
     )
-    INSERT INTO identities (id, account_id, home, name, mail, created_at, last_seen_on)
-    VALUES (${identityId}, ${accountId}, ${home.key}, ${name}, ${mail}, ${new Date(at)},
-            ${new Date(dayOf(at))})`);
+    INSERT INTO identities (id, account_id, home, name, name_words, mail, created_at, last_seen_on)
+    VALUES (${identityId}, ${accountId}, ${home.key}, ${name}, ${nameWords(name)}, ${mail},
+            ${new Date(at)}, ${new Date(dayOf(at))})`);
 }
 
 async function addIdentifiers(

@@ -1,5 +1,6 @@
 import { DAY } from '../../platform/clock.ts';
 import { sql, type Queries } from '../../platform/database.ts';
+import { nameWords } from '../name-words.ts';
 import type { Arrival } from './arrival.ts';
 import type { KnownIdentity } from './known.ts';
 
@@ -27,6 +28,7 @@ export async function noteVisit(
   await queries.run(sql`
     UPDATE identities
     SET home = ${home.key}, name = coalesce(${name}, name), mail = coalesce(${mail}, mail),
+        name_words = coalesce(${nameWords(name)}, name_words),
         last_seen_on = greatest(last_seen_on, ${new Date(dayOf(now))}), placeholder = false
     WHERE id = ${identityId}`);
 }

@@ -1,6 +1,7 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
-import { audit } from '../audit.ts';
+import { audit, homeOfAccount } from '../audit.ts';
+import { Refused } from '../help-desk/refused.ts';
 import type { Operation } from '../operation.ts';
 import type { TotpSettings } from '../totp-settings.ts';
 
@@ -51,8 +52,8 @@ export async function giveTokens(
       SELECT id, account_id, kind, name, 'mfa', sealed_secret, totp, credential, counter, ${time}, ${time}
       FROM gift
     )
-    INSERT INTO audit (at, event, actor, account_id, detail)
-    SELECT ${time}, 'factor-added', ${actor}, account_id,
+    INSERT INTO audit (at, event, actor, account_id, home, detail)
+    SELECT ${time}, 'factor-added', ${actor}, account_id, ${homeOfAccount(sql`gift.account_id`)},
            json_build_object('kind', kind, 'name', name, 'serial', serial, 'allowedBy', ${via}::text)
     FROM gift`);
 }
@@ -101,10 +102,17 @@ async function notInStock(queries: Queries, serial: string): Promise<Error> {
     SELECT factors.id IS NOT NULL AS "inUse" FROM imported_tokens LEFT JOIN factors USING (id)
     WHERE serial = ${serial} ORDER BY 1 DESC`);
   const name = JSON.stringify(serial);
-  if (!known) return new Error(`No token with the serial ${name} has been imported.`);
-  return new Error(
+  if (!known)
+    return new Refused(
+      'unknown-token',
+      `No token with the serial ${name} has been imported.`,
+      'serial',
+    );
+  return new Refused(
+    'token-not-in-stock',
     known.inUse
       ? `The token ${name} is someone's factor. It must be removed from their account first.`
       : `The token ${name} was removed from an account, and its secret with it. Run \`stile token forget\`, and import it again.`,
+    'serial',
   );
 }

@@ -1,6 +1,7 @@
 import { keysOf } from '../../accounts/identities/arrival.ts';
 import { identitiesOf } from '../../accounts/identities/list.ts';
 import type { Config } from '../../config/schema.ts';
+import { accountNamed, existingAccount, ownAccountId } from '../../help-desk/user-names.ts';
 import { rulesOf } from '../../login/homes/identity-rules.ts';
 import type { HomeOrganisation } from '../../login/records/home-organisation.ts';
 import type { Service } from '../../login/records/login-request.ts';
@@ -10,7 +11,6 @@ import type { Database } from '../../platform/database.ts';
 import type { SamlEntities } from '../../saml/metadata/entities.ts';
 import { knownEntities } from '../../saml/metadata/known-homes.ts';
 import { homeNamed } from '../help-desk/idp-option.ts';
-import { accountNamed, existingAccount, ownAccountId } from '../help-desk/user-argument.ts';
 import { printable } from '../terminal.ts';
 import { calledFor } from './caller.ts';
 
@@ -34,12 +34,13 @@ export async function partiesNamed(
   const homes = [...entities.homes(), ...oidcHomes.map(({ organisation }) => organisation)];
   const { idp, user } = names;
   const { scope } = config;
+  const lookup = { scope, home: undefined, reach: undefined, field: 'user' };
 
   if (service.secondFactorOnly) {
     return { service, ...(await calledFor(database, service, user, { entities, homes })) };
   }
   if (database && user !== undefined && idp === undefined) {
-    const accountId = await existingAccount(database, undefined, user, scope);
+    const accountId = await existingAccount(database, { ...lookup, name: user });
     const identities = await identitiesOf(database, accountId);
     const keys = identities.map((identity) => identity.home);
     return { service, home: onlyOne(homesAmong(homes, keys), keys.join(', ')), accountId };
@@ -47,7 +48,11 @@ export async function partiesNamed(
   const key = idp === undefined ? undefined : (await homeNamed(config, database, idp)).key;
   const home = onlyOne(key === undefined ? homes : homesAmong(homes, [key]), idp);
   if (!database || user === undefined) return { service, home };
-  const named = await accountNamed(database, rulesOf(home, Date.now()), user, scope);
+  const named = await accountNamed(database, {
+    ...lookup,
+    name: user,
+    home: rulesOf(home, Date.now()),
+  });
   const accountId = named ?? (await ownAccount(database, user, scope));
   return { service, home, accountId };
 }

@@ -1,9 +1,9 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { dismissConflict, openConflicts } from '../../accounts/identities/conflicts.ts';
 import type { Conflict } from '../../accounts/identities/conflicts.ts';
+import { conflictJson } from '../../help-desk/json.ts';
+import { dismissConflict, listConflicts } from '../../help-desk/operations/conflicts.ts';
 import { timeText } from '../terminal.ts';
-import { conflictJson } from './user-report.ts';
-import { withOperation } from './with-operation.ts';
+import { report } from './with-desk.ts';
 
 const WHY: Record<Conflict['reason'], string> = {
   'two-accounts': 'still points to',
@@ -14,16 +14,15 @@ const ADVICE =
   'One person: `stile user merge USER --into USER`. Two people: `stile user conflicts --dismiss NUMBER`.';
 
 export function conflicts({ dismiss }: { dismiss?: number }, command: Command): Promise<void> {
-  return withOperation(command, async (operation, { scope }) => {
+  return report(command, async (call) => {
     if (dismiss !== undefined) {
-      if (!(await dismissConflict(operation, dismiss))) {
-        throw new Error(`No conflict with the number ${dismiss} is open.`);
-      }
+      await dismissConflict(call, dismiss);
       const line = `Dismissed conflict ${dismiss}. Its identifier now finds only the account that logins were given.`;
       return { lines: [line], json: { dismissed: dismiss } };
     }
 
-    const open = await openConflicts(operation.transaction);
+    const { scope } = call;
+    const open = await listConflicts(call);
     const lines = open.flatMap((conflict) => linesOf(conflict, scope));
     return {
       lines: open.length > 0 ? [...lines, ADVICE] : ['No conflict is open.'],

@@ -1,9 +1,9 @@
 import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import type { Config } from '../../config/schema.ts';
+import { homeNamed as named, homeNamesIn, type HomeList } from '../../help-desk/homes.ts';
 import { ownHomeOf } from '../../login/homes/caller-home.ts';
-import { rulesOf, type RuledHome } from '../../login/homes/identity-rules.ts';
-import { homeKey } from '../../login/records/home-organisation.ts';
-import { sql, type Database } from '../../platform/database.ts';
+import type { RuledHome } from '../../login/homes/identity-rules.ts';
+import type { Database } from '../../platform/database.ts';
 
 export const IDP_OPTION = [
   '--idp <name>',
@@ -16,59 +16,41 @@ type Entry = Config['identityProviders'][number];
 const metadata = (): Promise<typeof import('../../saml/metadata/known-homes.ts')> =>
   import('../../saml/metadata/known-homes.ts');
 
-/**
- * The organisation that `--idp` names: by its name in the configuration, its present or former ID,
- * or that ID after `saml:` or `oidc:`. Reads metadata only if it must.
- */
-export async function homeNamed(
+/** The organisation that `--idp` names. */
+export function homeNamed(
   config: Config,
   database: Database | undefined,
   idp: string,
 ): Promise<HomeRules> {
+  return named({ homes: homeListOf(config, database), database, clock: Date.now }, idp);
+}
+
+export function homeListOf(config: Config, database: Database | undefined): HomeList {
   const callers = config.services.filter(({ secondFactorOnly }) => secondFactorOnly);
-  const caller = callers.find(({ name }) => name === idp);
-  if (caller) {
-    const shared = caller.secondFactorOnly?.home;
-    if (shared !== undefined) return homeNamed(config, database, shared);
-    const id = await (await metadata()).serviceIdOf(caller, database);
-    return rulesOf(ownHomeOf({ ...caller, id }), Date.now());
+
+  async function byName(wanted: string): Promise<RuledHome | undefined> {
+    const caller = callers.find(({ name }) => name === wanted);
+    if (caller) {
+      const shared = caller.secondFactorOnly?.home;
+      if (shared !== undefined) return byName(shared);
+      return ownHomeOf({ ...caller, id: await (await metadata()).serviceIdOf(caller, database) });
+    }
+    const entry = config.identityProviders.find(({ name }) => name === wanted);
+    return entry && homeOf(entry, database);
   }
 
-  const entry = config.identityProviders.find(({ name }) => name === idp);
-  const home = entry ? await homeOf(entry, database) : await homeWithId(config, database, idp);
-  if (home) return rulesOf(home, Date.now());
-
-  const names =
-    [...config.identityProviders, ...callers].map(({ name }) => name).join(', ') || 'none';
-  throw new Error(
-    `No home organisation is called ${JSON.stringify(idp)}. Give an entity ID, or a name from the configuration (${names}).`,
-  );
+  return {
+    names: homeNamesIn(config),
+    byName,
+    atHand: () => configuredHomes(config, database),
+    all: async () => (await metadata()).homesOf(config, database),
+  };
 }
 
 async function homeOf(entry: Entry, database: Database | undefined): Promise<RuledHome> {
   return entry.oidc
     ? { protocol: 'oidc', id: entry.oidc.issuer, policy: entry }
     : { protocol: 'saml', id: await (await metadata()).entityIdOf(entry, database), policy: entry };
-}
-
-async function homeWithId(
-  config: Config,
-  database: Database | undefined,
-  given: string,
-): Promise<RuledHome | undefined> {
-  const isMeant = ({ protocol, id, policy }: RuledHome): boolean =>
-    [id, ...(policy.formerIds ?? [])].some((one) =>
-      [one, homeKey({ protocol, id: one })].includes(given),
-    );
-
-  const configured = (await configuredHomes(config, database)).find(isMeant);
-  if (configured) return configured;
-
-  // An organisation that has left the federation still has accounts to look after.
-  const member: RuledHome = { protocol: 'saml', id: given.replace(/^saml:/, ''), policy: {} };
-  const hasAccounts = sql`SELECT FROM identifiers WHERE home = ${homeKey(member)} LIMIT 1`;
-  if (await database?.first(hasAccounts)) return member;
-  return (await (await metadata()).homesOf(config, database)).find(isMeant);
 }
 
 /** Those whose ID is in the configuration, and those whose settings change how people are found. */

@@ -1,13 +1,8 @@
 import type { Overview } from '../../accounts/help-desk/overview.ts';
-import type { Conflict } from '../../accounts/identities/conflicts.ts';
 import type { Identity } from '../../accounts/identities/list.ts';
-import { timeText } from '../terminal.ts';
-
-/** What a command has to say, to people and to programs. */
-export interface Report {
-  lines: string[];
-  json: object;
-}
+import { hasLoggedIn, overviewJson } from '../../help-desk/json.ts';
+import { dayText, timeText } from '../../platform/time-text.ts';
+import type { Report } from './with-desk.ts';
 
 type Fields = Record<string, string[]>;
 
@@ -16,9 +11,7 @@ export function overviewReport(
   overview: Overview,
 ): Report {
   const { factors, activationCodeExpiresAt, wrongCodesInARow, locked } = overview;
-  const { identities, conflicts } = overview;
-  const { imported, ...rest } = overview;
-  const hasLoggedIn = identities.some(({ lastSeenOn }) => lastSeenOn !== null);
+  const { identities, conflicts, imported, suspendedAt } = overview;
   const activationCodeEnd =
     activationCodeExpiresAt === null ? null : timeText(activationCodeExpiresAt);
   const fields: Fields = {
@@ -27,11 +20,16 @@ export function overviewReport(
         service ? `${value} (at ${service})` : value,
       ),
     }),
-    Created: [`${timeText(overview.createdAt)}${hasLoggedIn ? '' : ', has not logged in yet'}`],
+    ...(suspendedAt !== null && {
+      Suspended: [`since ${timeText(suspendedAt)}, until \`stile user resume\``],
+    }),
+    Created: [
+      `${timeText(overview.createdAt)}${hasLoggedIn(overview) ? '' : ', has not logged in yet'}`,
+    ],
     Phone: [overview.phone ?? 'none'],
     Factors: factors.map(
-      ({ kind, name, createdAt, lastUsedAt }) =>
-        `${kind} ${JSON.stringify(name)}, added ${timeText(createdAt)}, last used ${timeText(lastUsedAt)}`,
+      ({ id, kind, name, createdAt, lastUsedAt }) =>
+        `${kind} ${JSON.stringify(name)}, added ${timeText(createdAt)}, last used ${timeText(lastUsedAt)}, ID ${id}`,
     ),
     'Recovery codes': [`${overview.recoveryCodes} left`],
     'Activation code': [activationCodeEnd === null ? 'none' : `valid until ${activationCodeEnd}`],
@@ -46,20 +44,7 @@ export function overviewReport(
 
   return {
     lines: [{ User: [identifier] }, ...identities.map(identityFields), fields].flatMap(linesOf),
-    json: {
-      ...rest,
-      ...(imported && { imported }),
-      identities: identities.map(identityJson),
-      conflicts: conflicts.map((conflict) => conflictJson(conflict, scope)),
-      hasLoggedIn,
-      createdAt: timeText(overview.createdAt),
-      activationCodeExpiresAt: activationCodeEnd,
-      factors: factors.map((factor) => ({
-        ...factor,
-        createdAt: timeText(factor.createdAt),
-        lastUsedAt: timeText(factor.lastUsedAt),
-      })),
-    },
+    json: overviewJson(overview, scope),
   };
 }
 
@@ -77,29 +62,4 @@ function identityFields({ id, home, identifiers, name, mail, lastSeenOn }: Ident
     Identity: [[id, name, mail, seen].filter(Boolean).join(', ')],
     Identifiers: identifiers.map(({ kind, value }) => `${value} (${kind})`),
   };
-}
-
-export function identityJson(identity: Identity): object {
-  const { createdAt, lastSeenOn } = identity;
-  return {
-    ...identity,
-    createdAt: timeText(createdAt),
-    lastSeenOn: lastSeenOn === null ? null : dayText(lastSeenOn),
-  };
-}
-
-export function conflictJson(
-  { accountId, otherAccountId, createdAt, ...conflict }: Conflict,
-  scope: string,
-): object {
-  return {
-    ...conflict,
-    user: `${accountId}@${scope}`,
-    otherUser: `${otherAccountId}@${scope}`,
-    createdAt: timeText(createdAt),
-  };
-}
-
-function dayText(time: number): string {
-  return timeText(time).slice(0, 10);
 }

@@ -91,6 +91,8 @@ function namedPersonStep(situation: Situation, demand: Demand): Step {
  * the answer. In between it would throw away what the user has typed.
  */
 function admitted(situation: Situation, due: Step): Step {
+  if (situation.session?.suspended)
+    return refuse('suspended', 'the help desk has suspended the account');
   const inStepUp = situation.progress.sessionId !== undefined && due.kind !== 'answer';
   return inStepUp ? due : (directoryStep(situation) ?? releaseStep(situation, due));
 }

@@ -1,5 +1,7 @@
 import type { Response } from 'express';
 import { auditStatement } from '../../accounts/audit.ts';
+import { serviceKey } from '../../accounts/imported-identifiers.ts';
+import { pairwiseStatement } from '../../accounts/pairwise-identifiers.ts';
 import { empty, sql, type Sql } from '../../platform/database.ts';
 import { inLanguage } from '../../platform/pages/localised.ts';
 import { Problem } from '../../platform/problem.ts';
@@ -26,10 +28,11 @@ export async function finish(
   const outcome = outcomeOf(parts, service, session, step);
   const detail = describe(parts, login, session, step);
   const accountId = session?.accountId;
+  const home = login.progress.chosenHome ?? session?.homeLogin.home;
 
   const finished = await database.run(sql`
-    WITH ${finishing(login, outcome)}
-    ${auditStatement({ at: clock(), event: 'login', actor: 'user', accountId, detail })}
+    WITH ${finishing(login, outcome)} ${keepingPairwise(parts, service, outcome)}
+    ${auditStatement({ at: clock(), event: 'login', actor: 'user', accountId, home, detail })}
     FROM finished`);
   if (finished === 0) throw new Problem('login-gone', 'the login or its session has just ended');
   if (service.secondFactorOnly) await parts.sessions.endForLogin(login.id);
@@ -88,6 +91,16 @@ function joining({ protocol, id }: Service, { session, subject }: Answer): Sql {
   return sql`, joined AS (
     INSERT INTO participants (session_index, session_id, protocol, service_id, subject)
     SELECT ${session.index}, ${session.id}, ${protocol}, ${id}, ${subject} FROM finished
+    ON CONFLICT DO NOTHING)`;
+}
+
+/** Any SAML service can ask for one, as its persistent NameID. */
+function keepingPairwise({ subjects }: LoginParts, service: Service, outcome: Outcome): Sql {
+  if (outcome.kind !== 'answer' || !(service.pairwise || service.protocol === 'saml')) return empty;
+  const { accountId } = outcome;
+  const [value = ''] = subjects.pairwise({ accountId }, service).split('@');
+  return sql`, kept AS (
+    ${pairwiseStatement(accountId, { service: serviceKey(service), value })} FROM finished
     ON CONFLICT DO NOTHING)`;
 }
 

@@ -10,6 +10,7 @@ import { levelReached } from './level-reached.ts';
 export interface AccountState {
   factorIds: string[];
   codesRenewedAt: number | null;
+  suspended: boolean;
 }
 
 /** Whether an answer that was given earlier may still be repeated to its service. */
@@ -20,7 +21,7 @@ export function basisHolds(
   { homes, classes }: Policy,
 ): boolean {
   const home = homes.all().find(basis.home);
-  if (!home || !classes.has(basis.authnClass)) return false;
+  if (account.suspended || !home || !classes.has(basis.authnClass)) return false;
   if (!basis.proofs.every((proof) => stands(proof, account))) return false;
   const level = levelReached(judgeSignals(basis.signals, home.policy, classes), basis.proofs);
   return meets(level, highest([basis.level, service.require]));

@@ -20,6 +20,7 @@ export type Refusal =
   | 'session-ended'
   /** A caller asks about a subject, or for a class, that is not among its own. */
   | 'unsupported'
+  | 'suspended'
   | 'no-known-home'
   | 'proxying-forbidden'
   /** Home allows its word to be passed on only to others. */

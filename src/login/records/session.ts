@@ -37,4 +37,6 @@ export interface Session extends Person {
   homeAskedFor: Level;
   proofs: Proof[];
   endsAt: number;
+  /** While its account is, the session opens nothing. It can still be logged out. */
+  suspended?: boolean;
 }

@@ -5,7 +5,7 @@ import { DAY } from '../../platform/clock.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { Service } from '../records/login-request.ts';
-import type { Participant } from '../records/outcome.ts';
+import type { Participant, ServiceSide } from '../records/outcome.ts';
 import type { Person } from '../records/session.ts';
 import type { Sessions } from './session-store.ts';
 import type { Sides } from '../records/sides.ts';
@@ -73,14 +73,8 @@ export function createLogout(
     });
   }
 
-  async function tell(participants: Participant[]): Promise<LogoutResult> {
-    const told = await Promise.all(
-      participants.map(async (participant) =>
-        sides.services.get(participant.protocol)?.tellOfLogout?.(participant),
-      ),
-    );
-    return { partial: !told.every(Boolean) };
-  }
+  const tell = (participants: Participant[]): Promise<LogoutResult> =>
+    tellAll(sides.services, participants);
 
   return {
     async current(res) {
@@ -108,24 +102,43 @@ export function createLogout(
       for (const side of sides.services.values()) await side.revokeAll?.(accountId);
       return tell(participants);
     },
-    async foresee(transaction, { accountId, identityId }) {
-      const which = sql`account_id = ${accountId} OR identity_id = ${identityId}`;
-      const ending = await transaction.all<{ hash: string }>(sql`
-        SELECT token_hash AS hash FROM sessions WHERE ${which} FOR UPDATE`);
-      // A session that has gone on through another identity stays, but its earlier tokens do not.
-      const participants = await transaction.all<Participant>(sql`
-        SELECT protocol, service_id AS "serviceId", subject, session_index AS "sessionIndex"
-        FROM participants WHERE session_index = ANY (array(
-          SELECT session_index FROM participants JOIN sessions ON id = session_id WHERE ${which}
-          UNION SELECT sid FROM oidc_records WHERE ${which}))`);
-      return async () => {
-        await database.run(sql`
-          INSERT INTO logouts (token_hash, expires_at)
-          SELECT unnest(${ending.map(({ hash }) => hash)}::text[]), ${new Date(clock() + REMEMBERED_FOR)}
-          ON CONFLICT DO NOTHING`);
-        return tell(participants);
-      };
-    },
+    foresee: foreseeing({ database, clock }, sides.services),
     withoutSession: (res) => sessions.markLoggedOut(res),
   };
+}
+
+type Listeners = ReadonlyMap<string, Pick<ServiceSide, 'tellOfLogout'>>;
+
+/** Apart from the rest, since a command has no browser. */
+export function foreseeing(
+  { database, clock }: Pick<Platform, 'database' | 'clock'>,
+  services: Listeners,
+): Logout['foresee'] {
+  return async (transaction, { accountId, identityId }) => {
+    const which = sql`account_id = ${accountId} OR identity_id = ${identityId}`;
+    const ending = await transaction.all<{ hash: string }>(sql`
+      SELECT token_hash AS hash FROM sessions WHERE ${which} FOR UPDATE`);
+    // A session that has gone on through another identity stays, but its earlier tokens do not.
+    const participants = await transaction.all<Participant>(sql`
+      SELECT protocol, service_id AS "serviceId", subject, session_index AS "sessionIndex"
+      FROM participants WHERE session_index = ANY (array(
+        SELECT session_index FROM participants JOIN sessions ON id = session_id WHERE ${which}
+        UNION SELECT sid FROM oidc_records WHERE ${which}))`);
+    return async () => {
+      await database.run(sql`
+        INSERT INTO logouts (token_hash, expires_at)
+        SELECT unnest(${ending.map(({ hash }) => hash)}::text[]), ${new Date(clock() + REMEMBERED_FOR)}
+        ON CONFLICT DO NOTHING`);
+      return tellAll(services, participants);
+    };
+  };
+}
+
+async function tellAll(services: Listeners, participants: Participant[]): Promise<LogoutResult> {
+  const told = await Promise.all(
+    participants.map(async (participant) =>
+      services.get(participant.protocol)?.tellOfLogout?.(participant),
+    ),
+  );
+  return { partial: !told.every(Boolean) };
 }

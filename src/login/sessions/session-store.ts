@@ -14,6 +14,7 @@ import { outlastsRenewal, type Proof, type Session } from '../records/session.ts
 const LOGGED_OUT = '0'.repeat(randomToken().length);
 
 const IMPORTED = importedIdentifiersOf(sql`sessions.account_id`);
+const SUSPENDED = sql`(SELECT suspended_at IS NOT NULL FROM accounts WHERE id = sessions.account_id)`;
 
 /** In place of a token's hash, for a session that its login holds. No cookie can give this. */
 const heldByLogin = (id: string): string => `login ${id}`;
@@ -51,14 +52,14 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
   const expiryOf = ({ endsAt }: Session): number => Math.min(endsAt, clock() + SESSION_IDLE_TIME);
 
   async function insert(session: Session, tokenHash: string): Promise<Session> {
-    const stored = await database.first<Pick<Session, 'imported'>>(sql`
+    const stored = await database.first<Pick<Session, 'imported' | 'suspended'>>(sql`
       INSERT INTO sessions (id, token_hash, account_id, identity_id, home_login, home_asked_for,
                             ends_at, expires_at)
       VALUES (${session.id}, ${tokenHash}, ${session.accountId}, ${session.identityId},
               ${JSON.stringify(session.homeLogin)}, ${session.homeAskedFor},
               ${new Date(session.endsAt)}, ${new Date(expiryOf(session))})
-      RETURNING ${IMPORTED} AS imported, ${UNFLUSHED}`);
-    return { ...session, imported: stored?.imported };
+      RETURNING ${IMPORTED} AS imported, ${SUSPENDED} AS suspended, ${UNFLUSHED}`);
+    return { ...session, imported: stored?.imported, suspended: stored?.suspended };
   }
 
   return {
@@ -70,7 +71,7 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
                home_login AS "homeLogin",
                home_asked_for AS "homeAskedFor", ends_at AS "endsAt", expires_at AS "expiresAt",
                array(SELECT proof FROM proofs WHERE session_id = sessions.id) AS proofs,
-               ${IMPORTED} AS imported,
+               ${IMPORTED} AS imported, ${SUSPENDED} AS suspended,
                (SELECT codes_renewed_at FROM accounts WHERE id = account_id) AS "codesRenewedAt"
         FROM sessions
         WHERE token_hash = ${own ?? shownHash(res)} AND expires_at > ${new Date(clock())}`);

@@ -4,13 +4,13 @@ import { request, whyFailed } from '../../platform/http/request.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Clients } from './clients.ts';
-import { signToken } from './signed-tokens.ts';
+import { signToken, type Signer } from './signed-tokens.ts';
 
 /** The user waits for this. */
 const TIMEOUT = 3 * SECOND;
 
 export async function tellOfLogout(
-  platform: Platform,
+  platform: Signer & Pick<Platform, 'log'>,
   clients: Clients,
   { serviceId, subject, sessionIndex }: Participant,
 ): Promise<boolean> {

@@ -98,13 +98,14 @@ export async function findToken(
   >(sql`
     SELECT payload, consumed, id, granted, basis, record.expires_at AS "expiresAt",
            array(SELECT id FROM factors WHERE account_id = record.account_id) AS "factorIds",
+           (SELECT suspended_at IS NOT NULL FROM accounts WHERE id = record.account_id) AS suspended,
            (SELECT codes_renewed_at FROM accounts WHERE id = record.account_id) AS "codesRenewedAt"
     FROM oidc_tokens token JOIN oidc_records record ON id = record_id
     WHERE token_hash = ${hashToken(value)} AND kind = ${kind}
       AND least(token.expires_at, record.expires_at) > ${new Date(now)}`);
   if (!row) return undefined;
-  const { payload, consumed, basis, factorIds, codesRenewedAt, ...record } = row;
-  return { payload, consumed, record, basis, account: { factorIds, codesRenewedAt } };
+  const { payload, consumed, basis, factorIds, codesRenewedAt, suspended, ...record } = row;
+  return { payload, consumed, record, basis, account: { factorIds, codesRenewedAt, suspended } };
 }
 
 /** True for the first caller only. */

@@ -10,6 +10,7 @@ const REFUSALS: Record<Refusal, [error: string, description: string]> = {
   'wrong-subject': ['login_required', 'the user is not the one that the request names'],
   'session-ended': ['access_denied', 'the session ended during the login'],
   unsupported: ['invalid_request', 'the request is not supported'],
+  suspended: ['access_denied', 'the account is suspended'],
   'no-known-home': ['access_denied', 'none of the home organisations named is known'],
   'proxying-forbidden': ['access_denied', 'the request may not be passed on'],
   'restricted-by-home': ['access_denied', 'the home organisation does not allow this service'],

@@ -10,8 +10,12 @@ export const ALGORITHM = 'RS256';
 
 const TYPES = { idToken: 'JWT', logoutToken: 'logout+jwt' };
 
+export type Signer = Pick<Platform, 'baseUrl' | 'clock'> & {
+  keys: Pick<Platform['keys'], 'active'>;
+};
+
 export function signToken(
-  { baseUrl, keys, clock }: Platform,
+  { baseUrl, keys, clock }: Signer,
   kind: keyof typeof TYPES,
   claims: JWTPayload,
   latestExpiry = Infinity,

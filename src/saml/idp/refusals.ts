@@ -9,6 +9,7 @@ export const REFUSALS: Record<Refusal, Status> = {
   'failed-at-home': refused('AuthnFailed', 'The login failed at the home organisation.'),
   'not-fresh': refused('AuthnFailed', 'The home organisation did not repeat the login.'),
   'session-ended': refused('AuthnFailed', 'The session ended during the login.'),
+  suspended: refused('RequestDenied', 'The account is suspended.'),
   'needs-interaction': refused('NoPassive', 'The login needs the user to act.'),
   'wrong-subject': refused('UnknownPrincipal', 'The user is not the requested subject.'),
   unsupported: { code: 'Requester', detail: 'RequestUnsupported' },

@@ -42,7 +42,7 @@ export function guarded(parts: AccountParts, need: Need, handle: AccountHandler)
     const allowed =
       assurance && meets(assurance.level, 'mfa') && (need === 'mfa' || assurance.provedRecently);
     const receipt = receiptOf(parts, req, formContent(req));
-    if (!session || !allowed) {
+    if (!session || session.suspended || !allowed) {
       const answered = req.method === 'POST' && (await answerRepeat(parts, res, receipt, session));
       if (!answered)
         await logIn(parts, res, wayBack(req), need === 'mfa' ? undefined : 'prove-factor');

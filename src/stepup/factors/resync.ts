@@ -1,4 +1,5 @@
 import { audit } from '../../accounts/audit.ts';
+import { Refused } from '../../accounts/help-desk/refused.ts';
 import { stockContext } from '../../accounts/import/stock.ts';
 import type { Operation } from '../../accounts/operation.ts';
 import type { TotpSettings } from '../../accounts/totp-settings.ts';
@@ -27,7 +28,11 @@ export async function resynchronise(
     FROM imported_tokens AS stock LEFT JOIN factors USING (id)
     WHERE serial = ${serial} AND coalesce(factors.totp, stock.totp) IS NOT NULL`);
   if (tokens.length === 0) {
-    throw new Error(`No TOTP token in use or in stock has the serial ${JSON.stringify(serial)}.`);
+    throw new Refused(
+      'unknown-token',
+      `No TOTP token in use or in stock has the serial ${JSON.stringify(serial)}.`,
+      'serial',
+    );
   }
 
   for (const { id, accountId, sealed, totp } of tokens) {
@@ -41,12 +46,18 @@ export async function resynchronise(
       SET totp = ${JSON.stringify({ ...totp, drift })}, counter = ${step}
       WHERE id = ${id} AND counter < ${step}`);
     if (moved === 0)
-      throw new Error('These codes are used, or older than one that is. Take two new ones.');
+      throw new Refused(
+        'wrong-codes',
+        'These codes are used, or older than one that is. Take two new ones.',
+        'codes',
+      );
     const event = { at, actor, event: 'token-resynchronised', detail: { serial, drift } };
     await audit(transaction, { ...event, accountId: accountId ?? undefined });
     return drift * totp.period;
   }
-  throw new Error(
+  throw new Refused(
+    'wrong-codes',
     'These are not two codes in a row of that token, or its clock is more than a day off.',
+    'codes',
   );
 }

@@ -155,7 +155,14 @@ test('an expected account that is more than a placeholder is never absorbed', as
 });
 
 test('a merge knows every table that hangs on an account', async () => {
-  const moved = ['activation_codes', 'factors', 'identities', 'merged_accounts', 'throttles'];
+  const moved = [
+    'activation_codes',
+    'factors',
+    'identities',
+    'merged_accounts',
+    'pairwise_identifiers',
+    'throttles',
+  ];
   const ended = ['imported_identifiers', 'oidc_records', 'recovery_codes', 'sessions', 'sms_codes'];
   const tables = await database.all(sql`
     SELECT conrelid::regclass::text AS name FROM pg_constraint WHERE confrelid = 'accounts'::regclass`);

@@ -1,0 +1,40 @@
+import * as changes from '../../accounts/help-desk/changes.ts';
+import { overviewOf } from '../../accounts/help-desk/overview.ts';
+import type { Call } from '../parts.ts';
+import { withUser, type Done, type UserName } from '../with-user.ts';
+
+export function activationCode(
+  call: Call,
+  user: UserName,
+): Promise<Done<{ code: string; expiresAt: number }>> {
+  return withUser(call, 'activation-code', user, changes.giveActivationCode, 'expect');
+}
+
+export function unlock(call: Call, user: UserName): Promise<Done<{ changed: boolean }>> {
+  return withUser(call, 'unlock', user, async (operation, accountId) => ({
+    changed: await changes.unlock(operation, accountId),
+  }));
+}
+
+export function removeFactor(
+  call: Call,
+  user: UserName,
+  factorId: string,
+): Promise<Done<{ kind: string; name: string }>> {
+  return withUser(call, 'remove-factor', user, (operation, accountId) =>
+    changes.removeFactor(operation, accountId, factorId),
+  );
+}
+
+/** The phone is the one that the account still has. */
+export function reset(
+  call: Call,
+  user: UserName,
+): Promise<Done<changes.Removed & { phone: string | null }>> {
+  return withUser(call, 'reset', user, async (operation, accountId) => {
+    await operation.tellServices({ accountId });
+    const removed = await changes.reset(operation, accountId);
+    const { phone } = await overviewOf(operation.transaction, accountId, operation.at);
+    return { ...removed, phone };
+  });
+}

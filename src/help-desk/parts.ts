@@ -1,0 +1,36 @@
+import type { Operation } from '../accounts/operation.ts';
+import type { Logout } from '../login/sessions/logout.ts';
+import type { Platform } from '../platform/platform.ts';
+import type { Actor, Role } from './actor.ts';
+import type { HomeList } from './homes.ts';
+
+export interface Grant {
+  role: Role;
+  /** Names or IDs. */
+  homes?: string[];
+}
+
+/** The `admin` section of the configuration. */
+export interface AdminSettings {
+  staff: (Grant & { user?: string; entitlement?: string })[];
+  tokens: (Grant & { name: string; token: string })[];
+}
+
+/** What the operations work with, in a server or in a command. */
+export interface DeskParts extends Pick<Platform, 'database' | 'sealer' | 'clock'> {
+  scope: string;
+  admin: AdminSettings;
+  homes: HomeList;
+  logout: Pick<Logout, 'foresee'>;
+  /** What the directory gives someone who need not be logged in. Throws if it cannot say. */
+  entitlementsOf?: (operation: Operation, accountId: string) => Promise<string[]>;
+  /** Resolves to the seconds by which the token's clock is ahead. */
+  resynchronise(operation: Operation, serial: string, codes: [string, string]): Promise<number>;
+}
+
+/** One request to the help desk. Every operation takes this first. */
+export interface Call extends DeskParts {
+  actor: Actor;
+  /** How the caller was identified, or why. Staff must give one with every change. */
+  note?: string;
+}
