@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import express, { Router, type Express } from 'express';
 import { MFA, PPT } from '../login/records/levels.ts';
+import { directoryRoutes, LAB, OWN_VALUES } from './directory.ts';
 import { showPage } from './pages.ts';
 import { configEntry } from './parties/config-entries.ts';
 import { newCredentials } from './parties/credentials.ts';
@@ -32,9 +33,9 @@ interface Cast {
   programme: object;
 }
 
-/** The services and home organisations of the demo, each at `<url>/<name>`. */
+/** The services, home organisations and directory of the demo, each at `<url>/<name>`. */
 export async function createCast(stileUrl: string, url: string, directory: string): Promise<Cast> {
-  const routes = Router();
+  const routes = Router().use(directoryRoutes);
   function setupFor(name: string, displayName: string): PartySetup {
     const site: Express = express();
     routes.use(`/${name}`, site);
@@ -57,10 +58,13 @@ export async function createCast(stileUrl: string, url: string, directory: strin
 
   const atWiki = setupFor('wiki', 'Research Wiki');
   const atPortal = setupFor('portal', 'Data Portal');
+  const atNotebook = setupFor('notebook', 'Lab Notebook');
   const wiki = createSamlService({ ...atWiki, credentials: await newCredentials('wiki', 'rsa') });
   const portal = createOidcService({ ...atPortal, secret: randomUUID() });
+  const notebook = createOidcService({ ...atNotebook, secret: randomUUID() });
   addLogout(atWiki, wiki);
   addLogout(atPortal, portal);
+  addLogout(atNotebook, notebook);
 
   const atProxy = setupFor('proxy', 'Campus Proxy');
   const proxy = createSamlCaller({
@@ -80,6 +84,12 @@ export async function createCast(stileUrl: string, url: string, directory: strin
     { ...configEntry(wiki, directory), displayName: atWiki.displayName },
     { ...configEntry(portal, directory), displayName: atPortal.displayName },
     { ...configEntry(proxy, directory), displayName: atProxy.displayName, secondFactorOnly },
+    {
+      ...configEntry(notebook, directory),
+      displayName: atNotebook.displayName,
+      release: ['displayName', 'eduPersonEntitlement'],
+      allow: { eduPersonEntitlement: [LAB] },
+    },
   ];
   const offers = [
     { title: atWiki.displayName, protocol: 'SAML', ...loginsAt(wiki) },
@@ -87,8 +97,8 @@ export async function createCast(stileUrl: string, url: string, directory: strin
   ];
   return {
     routes,
-    config: { identityProviders, services },
-    programme: { offers, homes: HOMES, proxyUrl: proxy.url },
+    config: { identityProviders, services, directory: { http: { url: `${url}/directory` }, owns: [OWN_VALUES] } },
+    programme: { offers, homes: HOMES, proxyUrl: proxy.url, notebookUrl: notebook.loginUrl({}) },
   };
 }
 

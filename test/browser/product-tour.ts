@@ -4,6 +4,7 @@ import { MEMBERS } from '../pages/members.ts';
 import { writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';
 import { plugIn } from './authenticator.ts';
+import { heldByDirectory } from './directory-tour.ts';
 import { holdSelfPostingForms } from './hold.ts';
 import { linking } from './linking-tour.ts';
 import { newUser } from './visitor.ts';
@@ -39,6 +40,7 @@ export async function tourProduct(look, options = {}) {
     await withoutPhone(await as('grace'));
     await linking(await as('barbara'));
     await tooSlow(await as('edsger'));
+    await heldByDirectory(await as('barbara'));
     await federation(await as('alan'));
   } finally {
     await world.close();

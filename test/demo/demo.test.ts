@@ -63,6 +63,16 @@ test('the proxy gets the second factor of someone from Eastlake, who may enrol o
   assert.match(end.text, /Second factor confirmed.*urn:collab:person:eastlake.example:erin/);
 });
 
+test('the directory decides who may use the notebook', async () => {
+  async function asUser(username: string) {
+    const { browser, logInAt } = visitor(address);
+    return logInAt(await (await browser.open(address)).follow('Lab Notebook'), 'Southgate', username);
+  }
+  assert.match((await asUser('alice')).text, /Logged in.*stile\.example:group:lab/);
+  assert.equal((await asUser('bob')).problem, 'not-allowed');
+  assert.match((await asUser('expired')).text, /membership of the project has expired/);
+});
+
 test('a refusal is shown as one', async () => {
   const page = await (await visitor(address).begin(PORTAL, 'for MFA')).cancel();
   assert.match(page.text, /Not logged in.*access_denied/);
