@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
+import { MFA } from '../../../src/login/records/levels.ts';
 import { about, open } from '../../directory/open.ts';
+import { startWorld } from '../../support/world.ts';
 import { BASE, LIMITED_READER, READER, startSlapd } from './slapd.ts';
 
 const LAB = 'urn:geant:example.org:group:lab';
@@ -114,4 +116,24 @@ test('a server that hangs is given up on, and asked again when it is back', asyn
   slapd.thaw();
   clock.advance(5000);
   assert.equal((await ask(ada)).kind, 'known');
+});
+
+test('a whole login gets its group, its name and its gate from the server', async (t) => {
+  const world = await startWorld({
+    config: { directory: { ldap } },
+    homes: { saml: { scopes: ['example.org'] }, oidc: null },
+    services: { saml: { allow: { eduPersonEntitlement: [LAB] } }, oidc: null },
+  });
+  t.after(() => world.close());
+  function logInAs(name: string) {
+    const attributes = { 'subject-id': [], eduPersonPrincipalName: [`${name}@example.org`] };
+    const browser = world.browser(world.person(world.homes.saml, { attributes }));
+    return browser.logIn(world.services.saml, { classes: [MFA] });
+  }
+
+  const { received } = (await world.enrolApp(await logInAs('ada'))).page;
+  assert.deepEqual([received.authnClass, received.attributes.displayName], [MFA, ['Ada Dvořáková']]);
+  assert.equal(world.sms()[0].to, '+420601123456');
+  assert.equal((await logInAs('plain')).problem, 'not-allowed');
+  assert.equal((await logInAs('twin')).problem, 'directory-unavailable');
 });
