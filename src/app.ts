@@ -123,6 +123,7 @@ async function routers(
   const oidcProvider = createOidcProvider(platform, {
     ...config,
     classes,
+    directory,
     homes: login.homes,
     pipeline,
     logout,

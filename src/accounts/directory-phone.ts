@@ -1,4 +1,4 @@
-import { sql, type Queries } from '../platform/database.ts';
+import { sql, type Queries, type Sql } from '../platform/database.ts';
 import { auditStatement } from './audit.ts';
 
 /**
@@ -11,20 +11,29 @@ export async function takePhoneFromDirectory(
   phone: string | null,
   at: number,
 ): Promise<void> {
-  const replaceable =
-    phone === null
-      ? sql`phone_set_by = 'directory'`
-      : // A number that nobody is known to have set is from version 0.1, and may be the help desk's.
-        sql`phone_set_by IN ('home', 'import', 'directory') OR (phone_set_by IS NULL AND phone IS NULL)`;
   const event = phone === null ? 'phone-removed' : 'phone-set';
   await queries.run(sql`
     WITH changed AS (
       UPDATE accounts SET phone = ${phone}, phone_set_by = 'directory'
-      WHERE id = ${accountId} AND phone IS DISTINCT FROM ${phone} AND (${replaceable})
+      WHERE id = ${accountId} AND phone IS DISTINCT FROM ${phone} AND (${replaceableBy(phone)})
       RETURNING id
     ), voided AS (
       DELETE FROM sms_codes USING changed WHERE account_id = changed.id
     )
     ${auditStatement({ at, event, actor: 'directory', accountId, detail: {} })}
     FROM changed`);
+}
+
+/** The number that the account would have after `takePhoneFromDirectory`. */
+export async function phoneAfterDirectory(queries: Queries, accountId: string, phone: string | null): Promise<string | null> {
+  const row = await queries.first<{ phone: string | null }>(sql`
+    SELECT CASE WHEN ${replaceableBy(phone)} THEN ${phone} ELSE phone END AS phone
+    FROM accounts WHERE id = ${accountId}`);
+  return row?.phone ?? null;
+}
+
+function replaceableBy(phone: string | null): Sql {
+  if (phone === null) return sql`phone_set_by = 'directory'`;
+  // A number that nobody is known to have set is from version 0.1, and may be the help desk's.
+  return sql`phone_set_by IN ('home', 'import', 'directory') OR (phone_set_by IS NULL AND phone IS NULL)`;
 }

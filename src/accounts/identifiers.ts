@@ -26,6 +26,10 @@ export type Origin = Omit<Identifier, 'value'>;
 const CASE_BLIND: IdentifierKind[] = ['subject-id', 'pairwise-id', 'eduPersonUniqueId', 'eppn'];
 const SOURCES = ['NameID', 'eduPersonTargetedID', undefined] as const;
 
+export function isUsualKind(kind: string): kind is (typeof USUAL_KINDS)[number] {
+  return rankOf(kind) >= 0;
+}
+
 /** Lower is better. The operator's choice comes before all the usual kinds. */
 export function rankOf(kind: string): number {
   return USUAL_KINDS.findIndex((usual) => usual === kind);

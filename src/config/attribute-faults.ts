@@ -65,6 +65,7 @@ function namesAreKnown(find: Find, custom: CustomAttribute[]): Fault[] {
     ...keys(ofServices('names'), all),
     ...keys(ofServices('allow'), settable),
     ...keys(ofHomes, fromHome),
+    ...keys(find('directory.ldap.attributes'), [...settable, MAIL_VERIFIED]),
   ];
 }
 
@@ -139,7 +140,7 @@ function homesAreKnown(find: Find): Fault[] {
   const issuers = find('identityProviders.*.oidc.issuer').map(({ value }) => value);
   const isKnown = (entry: string): boolean =>
     entry.includes(':') ? !issuers.includes(entry) : names.includes(entry);
-  return servicesIn(find)
+  return [...servicesIn(find), ...find('directory')]
     .flatMap(({ path }) => find('homes.*', path))
     .filter(({ value }) => !isKnown(String(value)))
     .map(({ path }) => ({

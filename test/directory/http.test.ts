@@ -106,6 +106,8 @@ test('settings that could give someone another person’s entry are refused', ()
     [{ http, ldap: ldap('(a={eppn})') }, /exactly one of http and ldap/],
     [{ http: { url: 'http://registry.example.org' } }, /use https/],
     [{ ldap: ldap('(a={eppn})', 'ldap://ldap.example.org') }, /ldaps:/],
+    [{ http, homes: ['nowhere'] }, /homes\[0\].*identityProviders/],
+    [{ ldap: { ...ldap('(a={eppn})'), attributes: { email: 'mail' } } }, /none of the attributes/],
     [{ ldap: ldap('(uid=ada)') }, /name the person/],
     [{ ldap: ldap('(o={home})') }, /name the person/],
     [{ ldap: ldap('(mail={mail})') }, /name the person/],

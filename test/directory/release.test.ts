@@ -115,6 +115,19 @@ test('a refresh is refused once the directory calls the person by another subjec
   assert.equal(await refusalOf(shell, tokens), 'invalid_grant');
 });
 
+test('an outage is not taken for another person when a service names its subject', async () => {
+  registry.answer = { attributes: { uid: ['byron'] } };
+  const browser = newBrowser();
+  const params = { id_token_hint: (await tokensFrom(shell, browser)).id_token };
+  registry.answer = 500;
+  const page = await browser.logIn(shell, { params });
+  assert.equal(page.problem, 'directory-unavailable');
+
+  registry.answer = { attributes: { uid: ['babbage'] } };
+  world.clock.advance(5 * SECOND);
+  assert.ok((await page.follow('Try again')).received.error);
+});
+
 test('a refresh during an outage is a 503, and its token works afterwards', async () => {
   const tokens = await tokensFrom(portal);
   registry.answer = 500;

@@ -1,5 +1,6 @@
 import type { Queries } from '../../platform/database.ts';
 import { homeOfPerson } from '../homes/caller-home.ts';
+import { isMissed } from '../records/directory.ts';
 import type { Login } from '../records/login.ts';
 import { consultDirectory } from './directory/consult.ts';
 import { factorOptionsOf } from './factor-options.ts';
@@ -36,10 +37,11 @@ export async function decide(
       fromHome: session.homeLogin.attributes,
       directory,
     }));
+  // A `subject` may be the directory's. While that is missed, its own step stops the login.
   const isNamed = (name: string): boolean =>
     service.subject === undefined
       ? session !== undefined && subjects.names(name, session, service)
-      : name === release?.subject;
+      : name === release?.subject || isMissed(directory);
   const now = clock();
   return nextStep({
     ...login,

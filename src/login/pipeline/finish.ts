@@ -44,7 +44,7 @@ export async function finish(
 }
 
 function outcomeOf(
-  { subjects }: LoginParts,
+  { subjects, directory }: LoginParts,
   service: Service,
   session: Session | undefined,
   step: LastStep,
@@ -53,6 +53,7 @@ function outcomeOf(
   const { release } = step;
   if (!session || !release) throw new Error('an answer must rest on a session and a release');
   const { id, accountId, homeLogin, endsAt } = session;
+  const { home, homeId, identifiers, attributes } = homeLogin;
   return {
     kind: 'answer',
     accountId,
@@ -65,12 +66,13 @@ function outcomeOf(
     basis: {
       ...step.reliedOn,
       authnClass: step.authnClass,
-      home: homeLogin.home,
+      home,
       signals: homeLogin.signals,
     },
     proxyRestriction: homeLogin.proxyRestriction,
     release,
-    homeId: homeLogin.homeId,
+    homeFacts: directory && { home, homeId, identifiers, attributes },
+    homeId,
     session: { id, index: subjects.sessionIndex(id, service), expiresAt: endsAt },
   };
 }

@@ -5,8 +5,9 @@ import {
   type Directory,
   type DirectoryAnswer,
   type DirectoryQuestion,
+  type HomeFacts,
 } from '../records/directory.ts';
-import type { HomeLogin } from '../records/home-login.ts';
+import { takesHome } from '../records/service.ts';
 import type { Policy } from './judge-session.ts';
 
 export interface DirectoryParts extends Pick<Policy, 'homes'> {
@@ -15,10 +16,9 @@ export interface DirectoryParts extends Pick<Policy, 'homes'> {
   scope: string;
 }
 
-/** As much of a session as the directory is told. */
-export interface Person {
+interface Person {
   accountId: string;
-  homeLogin: Pick<HomeLogin, 'home' | 'homeId' | 'identifiers' | 'attributes' | 'callersWord'>;
+  homeLogin: HomeFacts;
 }
 
 /** There is no answer without a directory, or for someone whose home it does not cover. */
@@ -38,7 +38,7 @@ export function directoryFor(
   const covered = directory?.policy.homes;
   if (!covered) return directory;
   const home = homeOfPerson(homes.all(), homeLogin);
-  return home && [home.name, home.id].some((name) => covered.includes(name))
+  return home && takesHome({ homes: covered }, home)
     ? directory
     : undefined;
 }

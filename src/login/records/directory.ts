@@ -1,5 +1,9 @@
 import type { Identifier } from '../../accounts/identifiers.ts';
 import type { Attributes } from './attributes.ts';
+import type { HomeLogin } from './home-login.ts';
+
+/** As much of a login at home as the directory is told. */
+export type HomeFacts = Pick<HomeLogin, 'home' | 'homeId' | 'identifiers' | 'attributes' | 'callersWord'>;
 
 /** Who logs in, and where. */
 export interface DirectoryQuestion {
@@ -34,6 +38,11 @@ export type DirectoryAnswer =
 /** Whether the directory has said that the person may not go on, or not yet. */
 export function stops(answer: DirectoryAnswer): boolean {
   return answer.kind === 'known' && (answer.deny ?? answer.redirect) !== undefined;
+}
+
+/** Whether the directory has failed, and nothing may go on without it. */
+export function isMissed(answer: DirectoryAnswer | undefined): boolean {
+  return answer?.kind === 'failed' && !answer.optional;
 }
 
 export interface DirectoryPolicy {

@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import type { HomeFacts } from './directory.ts';
 import type { ProxyRestriction, Signals } from './home-login.ts';
 import type { Level } from './levels.ts';
 import type { LoginRequest, Service } from './login-request.ts';
@@ -59,6 +60,8 @@ export interface Answer extends Person {
   /** As in RFC 8176. */
   methods: string[];
   release: Release;
+  /** With a directory, what it takes to ask again at a refresh. */
+  homeFacts?: HomeFacts;
   /** The entity ID or issuer of the home organisation. */
   homeId: string;
   /** `index` is what this service knows the session by: SessionIndex, or `sid`. */

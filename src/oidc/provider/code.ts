@@ -33,6 +33,7 @@ export function saveAnswer(
   const { scopes, apiScopes, ignoredScopes, namedClaims } = authorization;
   const offline = scopes.includes('offline_access');
   const named = [...namedClaims.idToken, ...namedClaims.userinfo];
+  const { homeFacts, personId, scopedId, targetedId } = answer;
   const granted: Granted = {
     clientId: service.id,
     subject: answer.subject,
@@ -45,6 +46,7 @@ export function saveAnswer(
     ignoredScopes,
     byDeviceFlow: 'deviceRequestId' in authorization,
     sessionEndsAt: answer.session.expiresAt,
+    renewable: homeFacts && { homeLogin: homeFacts, identifiers: { personId, scopedId, targetedId }, namedClaims: named },
   };
   const record: AnswerRecord = {
     id: randomToken(),

@@ -1,3 +1,4 @@
+import type { DirectoryParts } from '../../login/policy/ask-directory.ts';
 import { basisHolds } from '../../login/policy/judge-basis.ts';
 import type { Policy } from '../../login/policy/judge-session.ts';
 import { signalsFor } from '../../login/policy/judge-signals.ts';
@@ -11,7 +12,7 @@ import { stillReleased, type Assurance } from './claims.ts';
 import type { Clients } from './clients.ts';
 import type { FoundToken, RoughBasis } from './records.ts';
 
-export interface TokenPolicy extends Policy {
+export interface TokenPolicy extends Policy, DirectoryParts {
   clients: Clients;
 }
 

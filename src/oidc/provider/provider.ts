@@ -1,4 +1,5 @@
 import { Router, type RequestHandler } from 'express';
+import type { DirectoryParts } from '../../login/policy/ask-directory.ts';
 import type { Policy } from '../../login/policy/judge-session.ts';
 import type { CustomAttribute } from '../../login/records/attributes.ts';
 import type { Logout } from '../../login/sessions/logout.ts';
@@ -18,7 +19,7 @@ import { DEVICE_AUTHORIZATION_PATH, DISCOVERY_PATHS, PATHS } from './library/pat
 import { deleteRecordsOf } from './records.ts';
 import { reply } from './reply.ts';
 
-interface Parts extends Policy {
+interface Parts extends Policy, DirectoryParts {
   services: ServiceSettings[];
   apis: Api[];
   attributes: CustomAttribute[];
@@ -33,10 +34,10 @@ interface Parts extends Policy {
  */
 export function createOidcProvider(
   platform: Platform,
-  { services, apis, attributes, classes, homes, pipeline, logout, subjects }: Parts,
+  { services, apis, attributes, classes, homes, pipeline, logout, subjects, directory, scope }: Parts,
 ): ServiceSide & { routes: Router } {
   const clients = registerClients(services, apis, attributes);
-  const library = currentLibrary(platform, { clients, classes, homes });
+  const library = currentLibrary(platform, { clients, classes, homes, directory, scope });
   const byLibrary: RequestHandler = (req, res) => library().then(({ serve }) => serve(req, res));
   const belowIssuer = Router().all([...Object.values(PATHS), ...DISCOVERY_PATHS], byLibrary);
   if (offersDeviceFlow(clients)) {

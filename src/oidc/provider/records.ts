@@ -1,6 +1,7 @@
 import type { AdapterPayload } from 'oidc-provider';
 import type { AccountState } from '../../login/policy/judge-basis.ts';
-import type { Basis } from '../../login/records/outcome.ts';
+import type { HomeFacts } from '../../login/records/directory.ts';
+import type { Answer, Basis } from '../../login/records/outcome.ts';
 import type { SourcedValue } from '../../login/records/release.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
@@ -21,6 +22,12 @@ export interface Granted {
   byDeviceFlow?: boolean;
   /** Version 0.1 kept none. */
   sessionEndsAt?: number;
+  /** With a directory, what the claims are made from again at each refresh. */
+  renewable?: {
+    homeLogin: HomeFacts;
+    identifiers: Pick<Answer, 'personId' | 'scopedId' | 'targetedId'>;
+    namedClaims: string[];
+  };
 }
 
 /** All that is known of the basis of a record from version 0.1. Null is a factor since removed. */
@@ -49,6 +56,7 @@ export interface FoundToken {
   consumed: boolean;
   record: AnswerRecord;
   basis: Basis | RoughBasis;
+  accountId: string;
   account: AccountState;
 }
 
@@ -77,6 +85,10 @@ export async function saveRecord(
   return saved > 0;
 }
 
+export async function saveGranted(queries: Queries, id: string, granted: Granted): Promise<void> {
+  await queries.run(sql`UPDATE oidc_records SET granted = ${JSON.stringify(granted)} WHERE id = ${id}`);
+}
+
 /** If the record has just been revoked, the token is not saved, and so never works. */
 export async function saveToken(queries: Queries, recordId: string, token: Token): Promise<void> {
   await queries.run(sql`
@@ -97,6 +109,7 @@ export async function findToken(
     Omit<FoundToken, 'record' | 'account'> & AnswerRecord & AccountState
   >(sql`
     SELECT payload, consumed, id, granted, basis, record.expires_at AS "expiresAt",
+           record.account_id AS "accountId",
            array(SELECT id FROM factors WHERE account_id = record.account_id) AS "factorIds",
            (SELECT suspended_at IS NOT NULL FROM accounts WHERE id = record.account_id) AS suspended,
            (SELECT codes_renewed_at FROM accounts WHERE id = record.account_id) AS "codesRenewedAt"
@@ -104,8 +117,8 @@ export async function findToken(
     WHERE token_hash = ${hashToken(value)} AND kind = ${kind}
       AND least(token.expires_at, record.expires_at) > ${new Date(now)}`);
   if (!row) return undefined;
-  const { payload, consumed, basis, factorIds, codesRenewedAt, suspended, ...record } = row;
-  return { payload, consumed, record, basis, account: { factorIds, codesRenewedAt, suspended } };
+  const { payload, consumed, basis, accountId, factorIds, codesRenewedAt, suspended, ...record } = row;
+  return { payload, consumed, record, basis, accountId, account: { factorIds, codesRenewedAt, suspended } };
 }
 
 /** True for the first caller only. */

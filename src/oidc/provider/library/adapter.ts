@@ -15,7 +15,9 @@ import {
   findToken,
   saveToken,
   type AnswerRecord,
+  type FoundToken,
 } from '../records.ts';
+import { renew } from '../renewal.ts';
 import { deviceCodes } from './device-codes.ts';
 import { dropFromScope, grantPayload, isCallTo, refuseFromAdapter } from './undocumented.ts';
 
@@ -58,6 +60,15 @@ const EMPTY: Adapter = {
 };
 
 function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string): Adapter {
+  async function renewed(found: FoundToken, ctx: KoaContextWithOIDC): Promise<AnswerRecord> {
+    const { record, consumed } = found;
+    // The library refuses both of these itself, and revokes what a used token led to.
+    if (consumed || record.granted.clientId !== ctx.oidc.client?.clientId) return record;
+    const renewal = await renew({ ...policy, database }, found);
+    if ('refused' in renewal) refuseFromAdapter(new errors.InvalidGrant(renewal.refused));
+    return { ...record, ...renewal };
+  }
+
   return {
     ...EMPTY,
     async find(value) {
@@ -67,7 +78,8 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
       // A token that is revoked while the policy forbids it must not come back with the policy.
       const found = stored && !isCallTo('revocation', ctx) ? judgeToken(stored, policy) : stored;
       if (!found || !ctx) return undefined;
-      recordsOfCalls.set(ctx, found.record);
+      const isRefresh = kind === 'RefreshToken' && isCallTo('token', ctx);
+      recordsOfCalls.set(ctx, isRefresh ? await renewed(found, ctx) : found.record);
       // Authlib repeats in a refresh all that it asked for at the login.
       if (isCallTo('token', ctx)) dropFromScope(ctx, found.record.granted.ignoredScopes ?? []);
       return { ...found.payload, jti: value, consumed: found.consumed };
