@@ -35,7 +35,7 @@ test('`stile check` asks the directory, and names its fault', async () => {
 test('`stile explain` asks as a login would, counts the phone, and stores nothing', async () => {
   registry.answer = { attributes: { eduPersonEntitlement: [LAB] }, phone: '+420601000444' };
   const { stdout, stderr } = await explain();
-  assert.match(stdout, /^Directory +knows the user/m, stderr);
+  assert.match(stdout, /^The directory knows the user/m, stderr);
   assert.match(stdout, /a code sent by SMS[^]*Answer https/);
   assert.ok(stdout.includes(LAB) && !stdout.includes('601000444'));
 
@@ -47,6 +47,9 @@ test('`stile explain` asks as a login would, counts the phone, and stores nothin
 test('`stile explain` shows where the directory stops a login', async () => {
   registry.answer = { deny: 'Expired.' };
   assert.match((await explain()).stdout, /Stop on a page \(denied\): Expired\./);
+  await world.database.run(sql`DELETE FROM sessions`);
+  registry.answer = 404;
+  assert.match((await explain()).stdout, /Stop on a page \(not-allowed\)/);
   registry.answer = 500;
   assert.match((await explain()).stdout, /Why: the directory failed: .*status 500/);
 });

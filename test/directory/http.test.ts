@@ -1,7 +1,10 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
+import { parse as fromYaml } from 'yaml';
 import { parseConfig } from '../../src/config/load.ts';
+import { directorySettings } from '../../src/config/directory.ts';
 import { createCache } from '../../src/directory/cache.ts';
+import { codeBlocks } from '../support/documented.ts';
 import { about, open } from './open.ts';
 import { startRegistry } from './registry.ts';
 
@@ -95,6 +98,14 @@ test('a full cache forgets its oldest', () => {
   const cache = createCache(() => 0, 1000, 25);
   for (const key of ['a', 'b', 'b', 'c']) cache.set(key, '1234567');
   assert.deepEqual(['a', 'b', 'c'].map(cache.get), [undefined, '1234567', '1234567']);
+});
+
+test('the examples in the docs are sound', async () => {
+  const [overHttp, , question, answer, overLdap] = codeBlocks('directory.md', 'The directory');
+  for (const example of [overHttp, overLdap]) directorySettings.parse(fromYaml(example.replaceAll('$', '')).directory);
+  registry.answer = JSON.parse(answer);
+  const { ask, warnings } = await open({ http });
+  assert.deepEqual([(await ask(JSON.parse(question))).kind, warnings], ['known', []]);
 });
 
 test('settings that could give someone another person’s entry are refused', () => {

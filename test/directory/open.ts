@@ -2,7 +2,7 @@ import { directorySettings } from '../../src/config/directory.ts';
 import { openDirectory } from '../../src/directory/directory.ts';
 import { movableClock } from '../support/clock.ts';
 
-const attributeNames = ['mail', 'displayName', 'eduPersonEntitlement'];
+const attributeNames = ['uid', 'mail', 'displayName', 'eduPersonEntitlement'];
 
 /** A directory by itself, from its settings as they stand in stile.yaml. */
 export async function open(settings: object) {

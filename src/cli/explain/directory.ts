@@ -33,15 +33,15 @@ interface Parties {
 /** Asks as a login would, by the identifiers that Stile keeps. Stores nothing. */
 export async function consult(
   config: Config,
-  queries: Queries,
+  queries: Queries | undefined,
   { service, home, accountId }: Parties,
-  fromHome: Attributes = {},
+  fromHome: Attributes,
 ): Promise<Consultation | undefined> {
   const settings = directoryOf(config);
   if (!settings) return undefined;
-  const identifiers = accountId ? await storedIdentifiers(queries, accountId, home) : [];
-  if (!accountId || identifiers.length === 0) {
-    return { said: 'not asked: name a --user who has logged in at this home' };
+  const identifiers = queries && accountId ? await storedIdentifiers(queries, accountId, home) : [];
+  if (!queries || !accountId || identifiers.length === 0) {
+    return { said: 'was not asked: name a --user who has logged in at this home' };
   }
 
   const warnings: string[] = [];
@@ -54,7 +54,7 @@ export async function consult(
     { accountId, homeLogin: { home: homeKey(home), homeId: home.id, identifiers, attributes } },
     service.id,
   );
-  if (!answer) return { said: 'not asked: this home is not in directory.homes' };
+  if (!answer) return { said: 'was not asked: this home is not in directory.homes' };
 
   const said = [SAID[answer.kind], ...warnings].join('; ');
   if (answer.kind !== 'known' || answer.phone === undefined) return { said, answer };

@@ -13,6 +13,7 @@ import type { Step } from '../../login/next-step/step.ts';
 import { simulateLogin } from '../../login/pipeline/simulation.ts';
 import type { Database } from '../../platform/database.ts';
 import { reachableBy } from '../../stepup/sms/texts.ts';
+import { consult } from './directory.ts';
 import { partiesNamed } from './parties.ts';
 import { explainRelease, supposedAttributes, type ExplainedRelease } from './release.ts';
 
@@ -33,6 +34,8 @@ export interface Explanation {
   asked: string[];
   home: string;
   user: FactorOptions & { identifier?: string };
+  /** What came of asking it, if there is one. */
+  directory?: string;
   /** One for each level that home could answer with. */
   cases: { homeSignals: Level; steps: Step[] }[];
   release: ExplainedRelease;
@@ -52,15 +55,18 @@ export async function explain(
   const parties = await partiesNamed(config, database, question);
   const { service, home, accountId } = parties;
   const supposed = await supposedAttributes(config, database, parties, question.attribute);
-  const release = await explainRelease(config, database, parties, supposed);
+  const directory = await consult(config, database, parties, supposed.attributes);
+  const release = await explainRelease(config, database, parties, supposed, directory?.answer);
   // Without home's values, a bar for the lack of them would hide the steps that were asked about.
-  const bar = supposed.from === 'nowhere' ? undefined : release.bar;
+  const restsOnDirectory = directory?.answer && release.bar?.kind === 'not-allowed' && !service.homes;
+  const bar = supposed.from === 'nowhere' && !restsOnDirectory ? undefined : release.bar;
   const now = Date.now();
   const canText = reachableBy(config.sms);
-  const factorOptions =
+  const stored =
     database && accountId
       ? await factorOptionsOf(database, accountId, canText, now)
       : NO_FACTOR_OPTIONS;
+  const factorOptions = { ...stored, canBeTexted: directory?.canBeTexted ?? stored.canBeTexted };
   const classes = knownClasses(config.phishingResistant);
   const request = requestOf(question, service);
   const levels =
@@ -73,6 +79,7 @@ export async function explain(
     asked: request.classes,
     home: home.name,
     user: { identifier: accountId && `${accountId}@${config.scope}`, ...factorOptions },
+    directory: directory?.said,
     cases: [...new Set<Level>(['single', ...levels])].map((homeLevel) => ({
       homeSignals: homeLevel,
       steps: simulateLogin({
@@ -82,6 +89,7 @@ export async function explain(
         homeLevel,
         factorOptions,
         now,
+        directory: directory?.answer,
         release: bar && release,
       }),
     })),

@@ -2,7 +2,7 @@ import type { Step } from '../../login/next-step/step.ts';
 import type { Explanation } from './explanation.ts';
 import { releaseReport } from './release-report.ts';
 
-export function reportOf({ service, asked, home, user, cases, release }: Explanation): string[] {
+export function reportOf({ service, asked, home, user, directory, cases, release }: Explanation): string[] {
   const has = [
     user.factorLevel ? `a factor of the level ${user.factorLevel}` : 'no factor',
     user.canBeTexted ? 'a phone that can be texted' : 'no phone that can be texted',
@@ -13,6 +13,7 @@ export function reportOf({ service, asked, home, user, cases, release }: Explana
     `Asks     ${asked.join(', ') || 'no class'}`,
     `Home     ${home}`,
     `User     ${user.identifier ?? 'has no account yet'}: ${has.join(', ')}`,
+    ...(directory === undefined ? [] : [`The directory ${directory}.`]),
     ...cases.flatMap(({ homeSignals, steps }) => [
       '',
       service.protocol === 'sfo'

@@ -1,3 +1,4 @@
+import type { DirectoryAnswer } from '../records/directory.ts';
 import type { JudgedHomeLogin } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
 import { callersLogin } from './caller-session.ts';
@@ -19,6 +20,7 @@ export interface Script {
   /** The level that home answers with. */
   homeLevel: Level;
   factorOptions: FactorOptions;
+  directory?: DirectoryAnswer;
   release?: Release;
   now: number;
 }

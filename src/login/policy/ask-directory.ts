@@ -7,6 +7,7 @@ import {
   type DirectoryQuestion,
   type HomeFacts,
 } from '../records/directory.ts';
+import type { HomeOrganisation } from '../records/home-organisation.ts';
 import { takesHome } from '../records/service.ts';
 import type { Policy } from './judge-session.ts';
 
@@ -27,17 +28,16 @@ export async function askDirectory(
   person: Person,
   serviceId: string,
 ): Promise<DirectoryAnswer | undefined> {
-  const directory = directoryFor(parts, person.homeLogin);
+  const directory = directoryFor(parts, homeOfPerson(parts.homes.all(), person.homeLogin));
   return directory?.ask(questionAbout(person, serviceId, parts.scope));
 }
 
 export function directoryFor(
-  { directory, homes }: DirectoryParts,
-  homeLogin: Person['homeLogin'],
+  { directory }: DirectoryParts,
+  home: HomeOrganisation | undefined,
 ): Directory | undefined {
   const covered = directory?.policy.homes;
   if (!covered) return directory;
-  const home = homeOfPerson(homes.all(), homeLogin);
   return home && takesHome({ homes: covered }, home)
     ? directory
     : undefined;

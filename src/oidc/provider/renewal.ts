@@ -18,13 +18,13 @@ export async function renew(
   { record, basis, accountId }: FoundToken,
 ): Promise<Renewal> {
   const { clientId, subject, scopes, renewable } = record.granted;
-  if (!renewable) {
-    const mustAsk = directoryFor(parts, basis) !== undefined;
-    return mustAsk ? { refused: 'the token is older than the directory' } : { granted: record.granted };
-  }
   const service = parts.clients.get(clientId)?.service;
   const home = parts.homes.all().find(basis.home);
   if (!service || !home) return { refused: 'its client or its home is gone' };
+  if (!renewable) {
+    const mustAsk = directoryFor(parts, home) !== undefined;
+    return mustAsk ? { refused: 'the token is older than the directory' } : { granted: record.granted };
+  }
 
   const { homeLogin, identifiers, namedClaims } = renewable;
   const directory = await askDirectory(parts, { accountId, homeLogin }, clientId);
