@@ -25,7 +25,11 @@ export async function takePhoneFromDirectory(
 }
 
 /** The number that the account would have after `takePhoneFromDirectory`. */
-export async function phoneAfterDirectory(queries: Queries, accountId: string, phone: string | null): Promise<string | null> {
+export async function phoneAfterDirectory(
+  queries: Queries,
+  accountId: string,
+  phone: string | null,
+): Promise<string | null> {
   const row = await queries.first<{ phone: string | null }>(sql`
     SELECT CASE WHEN ${replaceableBy(phone)} THEN ${phone} ELSE phone END AS phone
     FROM accounts WHERE id = ${accountId}`);

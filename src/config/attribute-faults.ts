@@ -140,8 +140,13 @@ function homesAreKnown(find: Find): Fault[] {
   const issuers = find('identityProviders.*.oidc.issuer').map(({ value }) => value);
   const isKnown = (entry: string): boolean =>
     entry.includes(':') ? !issuers.includes(entry) : names.includes(entry);
-  return [...servicesIn(find), ...find('directory')]
-    .flatMap(({ path }) => find('homes.*', path))
+  const callers = find('services.*.secondFactorOnly').flatMap(({ path }) =>
+    find('name', path.slice(0, -1)),
+  );
+  const ofDirectory = find('directory.homes.*').filter(
+    (entry) => !callers.some(({ value }) => value === entry.value),
+  );
+  return [...servicesIn(find).flatMap(({ path }) => find('homes.*', path)), ...ofDirectory]
     .filter(({ value }) => !isKnown(String(value)))
     .map(({ path }) => ({
       path,

@@ -97,7 +97,11 @@ export async function createCast(stileUrl: string, url: string, directory: strin
   ];
   return {
     routes,
-    config: { identityProviders, services, directory: { http: { url: `${url}/directory` }, owns: [OWN_VALUES] } },
+    config: {
+      identityProviders,
+      services,
+      directory: { http: { url: `${url}/directory` }, owns: [OWN_VALUES] },
+    },
     programme: { offers, homes: HOMES, proxyUrl: proxy.url, notebookUrl: notebook.loginUrl({}) },
   };
 }

@@ -66,7 +66,11 @@ test('the proxy gets the second factor of someone from Eastlake, who may enrol o
 test('the directory decides who may use the notebook', async () => {
   async function asUser(username: string) {
     const { browser, logInAt } = visitor(address);
-    return logInAt(await (await browser.open(address)).follow('Lab Notebook'), 'Southgate', username);
+    return logInAt(
+      await (await browser.open(address)).follow('Lab Notebook'),
+      'Southgate',
+      username,
+    );
   }
   assert.match((await asUser('alice')).text, /Logged in.*stile\.example:group:lab/);
   assert.equal((await asUser('bob')).problem, 'not-allowed');

@@ -10,7 +10,11 @@ const world = await startWorld({
   config: { directory: { http: registry.http } },
   homes: { oidc: null },
   services: {
-    saml: { require: 'mfa', release: ['eduPersonEntitlement'], allow: { eduPersonEntitlement: [LAB] } },
+    saml: {
+      require: 'mfa',
+      release: ['eduPersonEntitlement'],
+      allow: { eduPersonEntitlement: [LAB] },
+    },
     oidc: {},
   },
 });
@@ -40,7 +44,10 @@ test('`stile explain` asks as a login would, counts the phone, and stores nothin
   assert.ok(stdout.includes(LAB) && !stdout.includes('601000444'));
 
   const [{ subject, home, identifiers }] = registry.asked;
-  assert.deepEqual([subject, home, identifiers], [askedAtLogin.subject, askedAtLogin.home, askedAtLogin.identifiers]);
+  assert.deepEqual(
+    [subject, home, identifiers],
+    [askedAtLogin.subject, askedAtLogin.home, askedAtLogin.identifiers],
+  );
   assert.deepEqual(await world.database.all(sql`SELECT phone FROM accounts`), [{ phone: null }]);
 });
 

@@ -102,7 +102,8 @@ test('a full cache forgets its oldest', () => {
 
 test('the examples in the docs are sound', async () => {
   const [overHttp, , question, answer, overLdap] = codeBlocks('directory.md', 'The directory');
-  for (const example of [overHttp, overLdap]) directorySettings.parse(fromYaml(example.replaceAll('$', '')).directory);
+  for (const example of [overHttp, overLdap])
+    directorySettings.parse(fromYaml(example.replaceAll('$', '')).directory);
   registry.answer = JSON.parse(answer);
   const { ask, warnings } = await open({ http });
   assert.deepEqual([(await ask(JSON.parse(question))).kind, warnings], ['known', []]);

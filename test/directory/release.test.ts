@@ -43,7 +43,13 @@ async function withSettings(t, changed) {
 
 test("its values replace home's, entitlements are added, and home's own are dropped", async () => {
   registry.answer = {
-    attributes: { displayName: ['Dr Ada'], mail: [], uid: ['ada'], eduPersonEntitlement: [LAB], sn: ['X'] },
+    attributes: {
+      displayName: ['Dr Ada'],
+      mail: [],
+      uid: ['ada'],
+      eduPersonEntitlement: [LAB],
+      sn: ['X'],
+    },
   };
   const browser = newBrowser(holding(LIBRARY, CHOIR));
   const { claims } = (await browser.logIn(portal, OFFLINE)).received;
@@ -69,7 +75,10 @@ test("only the directory's word meets `allow`, and registration comes before tha
 test('while an optional directory fails, `allow` is not met and `owns` holds', async (t) => {
   registry.answer = holding(LAB);
   const browser = newBrowser(holding(LAB, LIBRARY));
-  const [ofPortal, ofNotebook] = [await tokensFrom(portal, browser), await tokensFrom(notebook, browser)];
+  const [ofPortal, ofNotebook] = [
+    await tokensFrom(portal, browser),
+    await tokensFrom(notebook, browser),
+  ];
   await withSettings(t, { ...directory, optional: true });
   registry.answer = 500;
 
@@ -91,7 +100,10 @@ test('a refresh asks the same question again, and gives the values of now', asyn
 
   const info = await (await userinfo(portal, body.access_token)).json();
   for (const claims of [await portal.verify(body.id_token), info]) {
-    assert.deepEqual([claims.eduperson_entitlement, claims.name], [[LIBRARY, CHOIR], 'Ada Example']);
+    assert.deepEqual(
+      [claims.eduperson_entitlement, claims.name],
+      [[LIBRARY, CHOIR], 'Ada Example'],
+    );
   }
 });
 
@@ -99,7 +111,12 @@ test('a refresh is refused for a denial, a redirect, or a group that was left', 
   registry.answer = holding(LAB);
   const tokens = await tokensFrom(notebook);
   const redirect = `${registry.url}/terms`;
-  for (const answer of [{ ...holding(LAB), deny: 'No.' }, { ...holding(LAB), redirect }, holding(CHOIR), 404]) {
+  for (const answer of [
+    { ...holding(LAB), deny: 'No.' },
+    { ...holding(LAB), redirect },
+    holding(CHOIR),
+    404,
+  ]) {
     registry.answer = answer;
     assert.equal(await refusalOf(notebook, tokens), 'invalid_grant');
   }

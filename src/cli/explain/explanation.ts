@@ -58,7 +58,8 @@ export async function explain(
   const directory = await consult(config, database, parties, supposed.attributes);
   const release = await explainRelease(config, database, parties, supposed, directory?.answer);
   // Without home's values, a bar for the lack of them would hide the steps that were asked about.
-  const restsOnDirectory = directory?.answer && release.bar?.kind === 'not-allowed' && !service.homes;
+  const restsOnDirectory =
+    directory?.answer && release.bar?.kind === 'not-allowed' && !service.homes;
   const bar = supposed.from === 'nowhere' && !restsOnDirectory ? undefined : release.bar;
   const now = Date.now();
   const canText = reachableBy(config.sms);

@@ -2,7 +2,15 @@ import type { Step } from '../../login/next-step/step.ts';
 import type { Explanation } from './explanation.ts';
 import { releaseReport } from './release-report.ts';
 
-export function reportOf({ service, asked, home, user, directory, cases, release }: Explanation): string[] {
+export function reportOf({
+  service,
+  asked,
+  home,
+  user,
+  directory,
+  cases,
+  release,
+}: Explanation): string[] {
   const has = [
     user.factorLevel ? `a factor of the level ${user.factorLevel}` : 'no factor',
     user.canBeTexted ? 'a phone that can be texted' : 'no phone that can be texted',

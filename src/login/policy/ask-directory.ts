@@ -38,9 +38,7 @@ export function directoryFor(
 ): Directory | undefined {
   const covered = directory?.policy.homes;
   if (!covered) return directory;
-  return home && takesHome({ homes: covered }, home)
-    ? directory
-    : undefined;
+  return home && takesHome({ homes: covered }, home) ? directory : undefined;
 }
 
 function questionAbout(

@@ -3,7 +3,10 @@ import type { Attributes } from './attributes.ts';
 import type { HomeLogin } from './home-login.ts';
 
 /** As much of a login at home as the directory is told. */
-export type HomeFacts = Pick<HomeLogin, 'home' | 'homeId' | 'identifiers' | 'attributes' | 'callersWord'>;
+export type HomeFacts = Pick<
+  HomeLogin,
+  'home' | 'homeId' | 'identifiers' | 'attributes' | 'callersWord'
+>;
 
 /** Who logs in, and where. */
 export interface DirectoryQuestion {

@@ -46,7 +46,11 @@ export function saveAnswer(
     ignoredScopes,
     byDeviceFlow: 'deviceRequestId' in authorization,
     sessionEndsAt: answer.session.expiresAt,
-    renewable: homeFacts && { homeLogin: homeFacts, identifiers: { personId, scopedId, targetedId }, namedClaims: named },
+    renewable: homeFacts && {
+      homeLogin: homeFacts,
+      identifiers: { personId, scopedId, targetedId },
+      namedClaims: named,
+    },
   };
   const record: AnswerRecord = {
     id: randomToken(),

@@ -34,7 +34,18 @@ interface Parts extends Policy, DirectoryParts {
  */
 export function createOidcProvider(
   platform: Platform,
-  { services, apis, attributes, classes, homes, pipeline, logout, subjects, directory, scope }: Parts,
+  {
+    services,
+    apis,
+    attributes,
+    classes,
+    homes,
+    pipeline,
+    logout,
+    subjects,
+    directory,
+    scope,
+  }: Parts,
 ): ServiceSide & { routes: Router } {
   const clients = registerClients(services, apis, attributes);
   const library = currentLibrary(platform, { clients, classes, homes, directory, scope });

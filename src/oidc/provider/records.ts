@@ -86,7 +86,9 @@ export async function saveRecord(
 }
 
 export async function saveGranted(queries: Queries, id: string, granted: Granted): Promise<void> {
-  await queries.run(sql`UPDATE oidc_records SET granted = ${JSON.stringify(granted)} WHERE id = ${id}`);
+  await queries.run(
+    sql`UPDATE oidc_records SET granted = ${JSON.stringify(granted)} WHERE id = ${id}`,
+  );
 }
 
 /** If the record has just been revoked, the token is not saved, and so never works. */
@@ -117,8 +119,16 @@ export async function findToken(
     WHERE token_hash = ${hashToken(value)} AND kind = ${kind}
       AND least(token.expires_at, record.expires_at) > ${new Date(now)}`);
   if (!row) return undefined;
-  const { payload, consumed, basis, accountId, factorIds, codesRenewedAt, suspended, ...record } = row;
-  return { payload, consumed, record, basis, accountId, account: { factorIds, codesRenewedAt, suspended } };
+  const { payload, consumed, basis, accountId, factorIds, codesRenewedAt, suspended, ...record } =
+    row;
+  return {
+    payload,
+    consumed,
+    record,
+    basis,
+    accountId,
+    account: { factorIds, codesRenewedAt, suspended },
+  };
 }
 
 /** True for the first caller only. */

@@ -1,4 +1,8 @@
-import { askDirectory, directoryFor, type DirectoryParts } from '../../login/policy/ask-directory.ts';
+import {
+  askDirectory,
+  directoryFor,
+  type DirectoryParts,
+} from '../../login/policy/ask-directory.ts';
 import { stops } from '../../login/records/directory.ts';
 import { claimNames, settleRelease } from '../../login/release/settle.ts';
 import type { Queries } from '../../platform/database.ts';
@@ -23,7 +27,9 @@ export async function renew(
   if (!service || !home) return { refused: 'its client or its home is gone' };
   if (!renewable) {
     const mustAsk = directoryFor(parts, home) !== undefined;
-    return mustAsk ? { refused: 'the token is older than the directory' } : { granted: record.granted };
+    return mustAsk
+      ? { refused: 'the token is older than the directory' }
+      : { granted: record.granted };
   }
 
   const { homeLogin, identifiers, namedClaims } = renewable;

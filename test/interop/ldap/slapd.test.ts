@@ -132,7 +132,10 @@ test('a whole login gets its group, its name and its gate from the server', asyn
   }
 
   const { received } = (await world.enrolApp(await logInAs('ada'))).page;
-  assert.deepEqual([received.authnClass, received.attributes.displayName], [MFA, ['Ada Dvořáková']]);
+  assert.deepEqual(
+    [received.authnClass, received.attributes.displayName],
+    [MFA, ['Ada Dvořáková']],
+  );
   assert.equal(world.sms()[0].to, '+420601123456');
   assert.equal((await logInAs('plain')).problem, 'not-allowed');
   assert.equal((await logInAs('twin')).problem, 'directory-unavailable');
