@@ -13,6 +13,7 @@ import {
 import { parse } from 'yaml';
 import { MFA } from '../../src/login/records/levels.ts';
 import { setting } from '../saml/edits.ts';
+import { asking, callerWith, newSubject } from '../saml/sfo/callers.ts';
 import { codeBlocks } from '../support/documented.ts';
 import { startWorld } from '../support/world.ts';
 
@@ -71,12 +72,22 @@ const world = await startWorld({
   services: {
     oidc: null,
     sealed: { protocol: 'saml', pairwise: true, standIn: { encrypted: true } },
+    proxy: callerWith(),
   },
 });
 after(() => world.close());
 const { saml: service, sealed } = world.services;
 const home = world.homes.saml;
 const newBrowser = () => world.browser(world.person(home));
+
+test('the metadata and the answers for the second factor only are valid', async () => {
+  assertValid((await world.browser().open('/saml/sfo/metadata')).html);
+  const subject = newSubject();
+  const call = () => world.browser().logIn(world.services.proxy, asking(subject));
+  assertValid((await call()).received.xml);
+  await world.cli('user', 'set-phone', subject, '+420601000001', '--idp', 'proxy');
+  assertValid((await world.enrolApp(await call())).page.received.xml);
+});
 
 test('the metadata of both roles is valid, and the check can fail', async () => {
   for (const role of ['idp', 'sp']) {

@@ -42,6 +42,7 @@ export async function supposedAttributes(
   const session = await database?.first<{ homeLogin: { attributes: Attributes } }>(sql`
     SELECT home_login AS "homeLogin" FROM sessions
     WHERE account_id = ${accountId} AND home_login->>'home' = ${homeKey(home)}
+      AND home_login->'callersWord' IS NULL
     ORDER BY expires_at DESC LIMIT 1`);
   return session
     ? { from: 'session', attributes: session.homeLogin.attributes }

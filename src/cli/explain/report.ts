@@ -32,7 +32,7 @@ export function reportOf({
         `     Why: ${step.reason}.`,
       ]),
     ]),
-    ...releaseReport(release),
+    ...(service.protocol === 'sfo' ? ['', 'It gets back the NameID that it sent, and no attributes.'] : releaseReport(release)),
   ];
 }
 

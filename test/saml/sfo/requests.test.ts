@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { after, beforeEach, test } from 'node:test';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { MINUTE } from '../../../src/platform/clock.ts';
@@ -159,8 +161,13 @@ test('AD FS is answered only at or below a registered address', async () => {
   }
 });
 
+test('a caller without a signing key stops the start', async () => {
+  const keyless = proxy.metadata.replace(/<md:KeyDescriptor.*<\/md:KeyDescriptor>/s, '');
+  writeFileSync(join(world.directory, 'proxy-service.xml'), keyless);
+  await assert.rejects(world.restart(), /services.proxy: .*no signing key/);
+});
+
 test('without a caller, the addresses do not exist', async () => {
-  assert.equal((await world.browser().open('/saml/sfo/metadata')).status, 200);
   await world.restart({ services: [] });
   assert.equal((await world.browser().open('/saml/sfo/metadata')).status, 404);
 });
