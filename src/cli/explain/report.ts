@@ -32,7 +32,9 @@ export function reportOf({
         `     Why: ${step.reason}.`,
       ]),
     ]),
-    ...(service.protocol === 'sfo' ? ['', 'It gets back the NameID that it sent, and no attributes.'] : releaseReport(release)),
+    ...(service.protocol === 'sfo'
+      ? ['', 'It gets back the NameID that it sent, and no attributes.']
+      : releaseReport(release)),
   ];
 }
 

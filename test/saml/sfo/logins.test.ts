@@ -195,7 +195,10 @@ test('stile explain follows a call', async () => {
     '--user',
     subject,
   );
-  assert.match(stdout, /1\. Ask for a second factor[^]*2\. Answer \S+sfo-level2[^]*and no attributes/);
+  assert.match(
+    stdout,
+    /1\. Ask for a second factor[^]*2\. Answer \S+sfo-level2[^]*and no attributes/,
+  );
 });
 
 test("an imported token serves at once, and the help desk's reset ends a login under way", async () => {
