@@ -3,6 +3,7 @@ import { chmodSync, existsSync, globSync, readdirSync, readFileSync, writeFileSy
 import { join } from 'node:path';
 import { before, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import { MINUTE } from '../../../src/platform/clock.ts';
 import { stepUpInDemo } from '../../demo/visit.ts';
 import { spawnStile } from '../../support/cli.ts';
 import { scratchDirectory } from '../../support/scratch.ts';
@@ -11,6 +12,9 @@ import { assertStepsUp, cleanCheckout, HOST_PATH, run, TRUSTING_HOMES } from './
 
 const checkout = await cleanCheckout();
 const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline'];
+
+/** npm installs, builds and packs, and then unpacks some 10,000 files. */
+const SLOW = { timeout: 15 * MINUTE };
 
 const readJson = (...path: string[]) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
@@ -42,7 +46,7 @@ const SOURCES = {
 };
 
 for (const [source, prepare] of Object.entries(SOURCES)) {
-  describe(`installed from ${source} in a closed directory, on the host's Node`, () => {
+  describe(`installed from ${source} in a closed directory, on the host's Node`, SLOW, () => {
     const directory = scratchDirectory();
     const command = [join(directory, 'node_modules', '.bin', 'stile')];
     const installed = join(directory, 'node_modules', 'stile-proxy');
@@ -52,7 +56,7 @@ for (const [source, prepare] of Object.entries(SOURCES)) {
       chmodSync(directory, 0o700);
       writeFileSync(join(directory, 'package.json'), '{}');
       await run([...NPM_INSTALL, ...(await prepare())], directory);
-    });
+    }, SLOW);
 
     test('it has the docs and the files that they name', () => {
       const filesIn = (root: string) =>
