@@ -20,6 +20,7 @@ const world = await startWorld({
     saml: { release },
     oidc: { release, oidc: { deviceFlow: true } },
     notebook: { protocol: 'oidc', release, allow: { eduPersonEntitlement: [LAB] } },
+    app: { protocol: 'oidc', oidc: { clientSecret: undefined } },
     shell: { protocol: 'oidc', subject: 'uid' },
   },
 });
@@ -29,7 +30,7 @@ beforeEach(() => {
   registry.reset();
 });
 
-const { saml: wiki, oidc: portal, notebook, shell } = world.services;
+const { saml: wiki, oidc: portal, notebook, app, shell } = world.services;
 const holding = (...eduPersonEntitlement) => ({ attributes: { eduPersonEntitlement } });
 const newBrowser = (traits = {}) => world.browser(world.person(world.homes.saml, traits));
 const tokensFrom = async (service, browser = newBrowser()) =>
@@ -145,14 +146,23 @@ test('an outage is not taken for another person when a service names its subject
   assert.ok((await page.follow('Try again')).received.error);
 });
 
-test('a refresh during an outage is a 503, and its token works afterwards', async () => {
-  const tokens = await tokensFrom(portal);
+test('a refresh during an outage is a 503, and its rotating token is not used up', async () => {
+  const tokens = await tokensFrom(app);
   registry.answer = 500;
-  const { status, body } = await refresh(portal, tokens);
+  const { status, body } = await refresh(app, tokens);
   assert.deepEqual([status, body.error], [503, 'temporarily_unavailable']);
   registry.answer = {};
   world.clock.advance(5 * SECOND);
-  assert.equal((await refresh(portal, tokens)).status, 200);
+  assert.equal((await refresh(app, tokens)).status, 200);
+});
+
+test('a refresh token that is used twice ends its successor, whatever the directory says', async () => {
+  const tokens = await tokensFrom(app);
+  const { body: next } = await refresh(app, tokens);
+  registry.answer = { deny: 'No.' };
+  await refresh(app, tokens);
+  registry.answer = {};
+  assert.equal(await refusalOf(app, next), 'invalid_grant');
 });
 
 test('a token from before there was a directory does not get round it', async (t) => {
