@@ -3,7 +3,7 @@ import { auditStatement } from './audit.ts';
 
 /**
  * Gives an account the directory's number, unless the user or the help desk has set or removed one.
- * Null takes back only a number that the directory gave. A code sent to a former number is void.
+ * Null takes back only a number that the directory gave.
  */
 export async function takePhoneFromDirectory(
   queries: Queries,
@@ -17,8 +17,6 @@ export async function takePhoneFromDirectory(
       UPDATE accounts SET phone = ${phone}, phone_set_by = 'directory'
       WHERE id = ${accountId} AND phone IS DISTINCT FROM ${phone} AND (${replaceableBy(phone)})
       RETURNING id
-    ), voided AS (
-      DELETE FROM sms_codes USING changed WHERE account_id = changed.id
     )
     ${auditStatement({ at, event, actor: 'directory', accountId, detail: {} })}
     FROM changed`);
