@@ -66,7 +66,7 @@ export function createPipeline(parts: LoginParts): Pipeline {
       }
 
       const news = homeRequest.forLink
-        ? await progressAfterNewHome(parts, homeRequest, answer)
+        ? await progressAfterNewHome(parts, homeRequest, answer, login.request.service.id)
         : { ...progressAfter(homeRequest, answer), chosenHome: homeRequest.home };
       if (homeRequest.forLink || answer.kind !== 'login') {
         await advance(parts, res, login, await sessions.current(res), news);
