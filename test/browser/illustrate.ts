@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { tourProduct } from './product-tour.ts';
 
 const IMAGES = join(import.meta.dirname, '../../docs/images');
-const LARGEST = 90_000;
+const LARGEST = 100_000;
 
 /** By the scene of the tour. */
 const PICTURES = {

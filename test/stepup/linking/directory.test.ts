@@ -19,7 +19,8 @@ const [OWN, OTHER] = ['+420601000111', '+420601000222'];
 
 /** Everyone else has the number `OWN`. */
 function answerAbout(home, answer) {
-  registry.answer = (res, asked) => (asked.home === home.id ? answer(res) : res.json({ phone: OWN }));
+  registry.answer = (res, asked) =>
+    asked.home === home.id ? answer(res) : res.json({ phone: OWN });
 }
 
 test("the new identity's gate has the number that the directory gives for it", async () => {

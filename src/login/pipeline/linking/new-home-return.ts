@@ -17,14 +17,19 @@ export async function progressAfterNewHome(
   serviceId: string,
 ): Promise<Progress> {
   const { classRefused, homeFailed } = progressAfter(homeRequest, answer);
-  const identity = answer.kind === 'login' ? await newIdentityOf(parts, answer.login, serviceId) : undefined;
+  const identity =
+    answer.kind === 'login' ? await newIdentityOf(parts, answer.login, serviceId) : undefined;
   return {
     link: { home: homeRequest.home, classRefused, homeFailed, identity },
     linkPass: undefined,
   };
 }
 
-async function newIdentityOf(parts: LoginParts, login: HomeLogin, serviceId: string): Promise<NewIdentity> {
+async function newIdentityOf(
+  parts: LoginParts,
+  login: HomeLogin,
+  serviceId: string,
+): Promise<NewIdentity> {
   const home = parts.homes.all().find(login.home);
   if (!home) throw new Problem('bad-answer', 'the metadata of the organisation has just expired');
   const returnedAt = parts.clock();
