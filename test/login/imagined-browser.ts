@@ -134,7 +134,12 @@ export function imaginedBrowser(accounts, watch) {
 
   function callFor(request) {
     const { service, subject } = request;
-    const homeLogin = callersLogin(request, ownHomeOf(service), subject, now);
+    const homeLogin = callersLogin(
+      request,
+      service.id === 'adfs' ? ownHomeOf(service) : policy().home,
+      subject,
+      now,
+    );
     const named = {
       id: `call ${now}`,
       accountId: subject,

@@ -56,6 +56,18 @@ export async function reserveNames(transaction: Queries, { key }: HomeRules): Pr
   await transaction.run(sql`SELECT pg_advisory_xact_lock(hashtext(${`expected ${key}`}))`);
 }
 
+/** The same for one name, under the lock that its first login takes. False while all are reserved. */
+export async function reserveNameIfFree(
+  transaction: Queries,
+  { key }: HomeRules,
+  name: string,
+): Promise<boolean> {
+  const reserved = await transaction.run(sql`
+    SELECT pg_advisory_xact_lock(hashtextextended(${key + name}, 0))
+    WHERE pg_try_advisory_xact_lock_shared(hashtext(${`expected ${key}`}))`);
+  return reserved > 0;
+}
+
 export interface Newcomer {
   accountId: string;
   name: string;

@@ -1,9 +1,15 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { sql, type Database, type Queries } from '../../platform/database.ts';
+import { Problem } from '../../platform/problem.ts';
 import { expectPeople, identitiesNamed, newcomer } from '../help-desk/find-accounts.ts';
-import { reserveNames, type Named } from '../help-desk/find-accounts.ts';
+import { reserveNameIfFree, type Named } from '../help-desk/find-accounts.ts';
 import { rankOf, type Identifier } from '../identifiers.ts';
 import type { HomeRules } from './arrival.ts';
 import { dayOf } from './visits.ts';
+
+/** Together long enough for a change by the help desk to end. */
+const MOST_TRIES = 5;
+const PAUSE = 200;
 
 export interface NamedIdentity extends Named {
   /** Those that home has sent, best first. None for someone who has yet to log in there. */
@@ -37,14 +43,32 @@ export async function identityForName(
   return row && { ...named, identifiers: row.identifiers.sort(byRank) };
 }
 
-function expect(database: Database, home: HomeRules, name: string, now: number): Promise<Named[]> {
-  const find = async (queries: Queries): Promise<Named[]> =>
-    (await identitiesNamed(queries, home, [name])).flat();
-  return database.transaction(async (transaction) => {
-    await reserveNames(transaction, home);
-    if ((await find(transaction)).length === 0) {
-      await expectPeople(transaction, home, [newcomer(name)], now);
-    }
-    return find(transaction);
-  });
+/** An import holds a home's names for minutes, and no login may spend those on a connection. */
+async function expect(
+  database: Database,
+  home: HomeRules,
+  name: string,
+  now: number,
+): Promise<Named[]> {
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const named = await database.transaction((transaction) =>
+      expectIfFree(transaction, home, name, now),
+    );
+    if (named) return named;
+    await sleep(PAUSE);
+  }
+  throw new Problem('unavailable', 'an import for the home of a new person is under way');
+}
+
+async function expectIfFree(
+  transaction: Queries,
+  home: HomeRules,
+  name: string,
+  now: number,
+): Promise<Named[] | undefined> {
+  if (!(await reserveNameIfFree(transaction, home, name))) return undefined;
+  const find = async (): Promise<Named[]> =>
+    (await identitiesNamed(transaction, home, [name])).flat();
+  if ((await find()).length === 0) await expectPeople(transaction, home, [newcomer(name)], now);
+  return find();
 }

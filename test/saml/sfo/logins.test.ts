@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
+import { reserveNames } from '../../../src/accounts/help-desk/find-accounts.ts';
 import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { MINUTE } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';
@@ -129,6 +130,22 @@ test("a name that may be a stranger's is refused, and not as one without a facto
     INSERT INTO identifiers (home, kind, value, identity_id)
     SELECT home, 'pairwise-id', ${ben.person.identifier}, id FROM identities WHERE account_id = ${adaId}`);
   assert.equal((await call(sharing, subjectOf(ben.person))).received.error, 'UnknownPrincipal');
+});
+
+test('calls at once for someone new make one account, and none waits out an import', async () => {
+  const person = world.person(world.homes.saml);
+  const known = await world.enrolled();
+  await world.database.transaction(async (transaction) => {
+    await reserveNames(transaction, world.homes.saml);
+    assert.equal((await call(sharing, subjectOf(person))).problem, 'unavailable');
+    assert.equal((await call(sharing, subjectOf(known.person))).name, 'challenge-totp');
+  });
+  const pages = await Promise.all([1, 2, 3].map(() => call(sharing, subjectOf(person))));
+  assert.deepEqual(
+    pages.map(({ received }) => received.refusal),
+    ['unmet', 'unmet', 'unmet'],
+  );
+  assert.equal((await world.audit(person)).filter(({ event }) => event === 'login').length, 3);
 });
 
 test('two callers share their people', async () => {
