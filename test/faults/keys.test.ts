@@ -58,6 +58,24 @@ test('keys roll over under running replicas without a failed login', async () =>
   await Promise.all(replicas.map((replica) => replica.stop()));
 });
 
+test('a service that missed the new key works again once the keys are switched back', async () => {
+  const replica = await world.serve();
+  world.routeTo(replica);
+  world.refreshMetadata();
+  const logIn = () => world.browser(world.person(world.homes.oidc)).logIn(saml);
+  const rotate = (step) => world.cli('keys', 'rotate', step, '--use', 'saml-signing');
+  assert.ok((await logIn()).received.subject);
+
+  await rotate('publish');
+  assert.match((await rotate('back')).stderr, /no former saml-signing key to switch back to/);
+  assert.match((await rotate('switch')).stdout, /stile keys rotate back/);
+  await eventually(async () => assert.equal((await logIn()).received?.subject, undefined));
+
+  assert.match((await rotate('back')).stdout, /^saml-signing +next/m);
+  await eventually(async () => assert.ok((await logIn()).received.subject));
+  await replica.stop();
+});
+
 test('a change of secret, replica by replica, keeps factors and identifiers', async () => {
   const [old, renewed] = [world.env.STILE_SECRET, 'n'.repeat(32)];
   const serve = (STILE_SECRET, STILE_PREVIOUS_SECRET?) =>

@@ -106,3 +106,11 @@ test('the addresses of one IPv6 /56 are one client', async () => {
   const clients = ['2001:db8:0:1::1', '2001:db8:0:ff::2', '2001:db8:0:100::1'];
   assert.deepEqual(await admitted(...clients), [true, false, true]);
 });
+
+test('a port after a forwarded address makes no new client, nor hides a trusted proxy', async () => {
+  await limitTo({ loginsPerMinute: 1 }, ['loopback', '203.0.113.9']);
+  const same = ['192.0.2.2:50001', '192.0.2.2:50002', '192.0.2.2, 203.0.113.9:443'];
+  assert.deepEqual(await admitted(...same, '192.0.2.3:50001'), [true, false, false, true]);
+  const sameInIpv6 = ['[2001:db8::1]:50001', '[2001:db8::1]', '2001:db8::1:50002', '2001:db8::1'];
+  assert.deepEqual(await admitted(...sameInIpv6), [true, false, false, false]);
+});

@@ -5,7 +5,7 @@ import type { Sealer } from './sealer.ts';
 const BATCH = 1000;
 
 /** Where sealed values last. The root key comes last: once it has moved, all the rest has. */
-const PLACES = [
+export const SEALED_PLACES = [
   {
     table: raw('factors'),
     column: raw('sealed_secret'),
@@ -23,7 +23,7 @@ const PLACES = [
 export async function reseal(queries: Queries, sealer: Sealer): Promise<number> {
   if (!sealer.previousMark) return 0;
   let moved = 0;
-  for (const { table, column, context } of PLACES) {
+  for (const { table, column, context } of SEALED_PLACES) {
     for (let after = ''; ;) {
       const rows = await queries.all<{ id: string; sealed: string; context: string }>(sql`
         SELECT id, ${column} AS sealed, ${context} AS context FROM ${table}
@@ -49,7 +49,7 @@ export async function reseal(queries: Queries, sealer: Sealer): Promise<number> 
 /** How many values the current secret alone would not open. */
 export async function countSealedOtherwise(queries: Queries, sealer: Sealer): Promise<number> {
   let total = 0;
-  for (const { table, column } of PLACES) {
+  for (const { table, column } of SEALED_PLACES) {
     const row = await queries.first<{ count: number }>(sql`
       SELECT count(*) FROM ${table} WHERE NOT starts_with(${column}, ${sealer.mark})`);
     total += row?.count ?? 0;

@@ -66,6 +66,26 @@ test('the check names a bad download, and says whether a good copy is left', asy
   assert.equal(later.state, 'no usable copy');
 });
 
+test('a host that is down is a warning while a good copy is stored, and a fault without one', async (t) => {
+  const host = await startMetadataHost(idp('away'));
+  const lists = { identityProviders: [{ name: 'away', saml: { metadata: host.url } }] };
+  const trust = await open(t, lists);
+  await eventually(() => assert.ok(trust.home(idOf('away'))));
+  await host.close();
+
+  const [{ faults, warnings, state }] = await eventually(async () => {
+    const reports = await check(lists);
+    assert.match(reports[0].state, /last good copy stays in use/);
+    return reports;
+  });
+  assert.deepEqual(faults, [], state);
+  assert.match(warnings.join(), /the download failed/);
+  const [never] = await check({
+    identityProviders: [{ name: 'new', saml: { metadata: host.url } }],
+  });
+  assert.match(never.faults.join(), /the download failed/);
+});
+
 test('commands find an entity ID in a file, at a URL, or in the stored copy', async (t) => {
   const host = await startMetadataHost(idp('remote'));
   t.after(() => host.close());
