@@ -118,6 +118,15 @@ test('a copy made while it runs is not mistaken for the original', async (t) => 
   await assert.rejects(open(t, copy), /does not start[^]*postmaster\.pid/);
 });
 
+test('a server that starts but does not let Stile in is not left running', async (t) => {
+  const file = join(dataDir, 'postgres', 'stile.password');
+  const password = await readFile(file);
+  await writeFile(file, 'wrong');
+  t.after(() => writeFile(file, password));
+  await assert.rejects(open(t), /started, but did not let Stile in/);
+  assert.equal(existsSync(pidFile), false);
+});
+
 test("a server that cannot start is reported in Postgres's words", async (t) => {
   const settings = join(dataDir, 'postgres', 'postgresql.auto.conf');
   await appendFile(settings, 'no_such_setting = 1\n');

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { chown, link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { lchown, link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../clock.ts';
@@ -60,7 +60,7 @@ async function readOrMakeSecret(file: string): Promise<string> {
     const draft = `${file}-draft-${randomToken()}`;
     await writeFile(draft, `${randomToken()}${randomToken()}\n`, { mode: 0o600, flush: true });
     const owner = isRoot() && (await userOwning(dirname(file)));
-    if (owner) await chown(draft, owner.uid, owner.gid);
+    if (owner) await lchown(draft, owner.uid, owner.gid);
     // Unlike a rename, a link never replaces what a faster process has put there.
     await link(draft, file).catch((error: unknown) => {
       if (!existsSync(file)) throw error;

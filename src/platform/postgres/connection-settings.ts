@@ -8,14 +8,6 @@ import { messageOf } from '../problem.ts';
 
 const MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'];
 const TLS_PARAMETER = /^(ssl\w*|uselibpqcompat)=/;
-/** What pg's own `ssl=` in a URL has always meant. */
-const PG_MODES = new Map([
-  ['true', 'verify-full'],
-  ['1', 'verify-full'],
-  ['no-verify', 'no-verify'],
-  ['false', 'disable'],
-  ['0', 'disable'],
-]);
 /** What libpq looks for in ~/.postgresql when no file is named. */
 const DEFAULT_FILES = {
   sslrootcert: 'root.crt',
@@ -94,7 +86,7 @@ function tlsSettings(parameters: URLSearchParams, env: NodeJS.ProcessEnv): TlsSe
 }
 
 function modeOf(parameters: URLSearchParams, settings: TlsSettings): string {
-  const written = parameters.get('sslmode') ?? PG_MODES.get(parameters.get('ssl') ?? '');
+  const written = parameters.get('sslmode') ?? pgModeOf(parameters.get('ssl'));
   // To pg, a URL that names a certificate has always meant verify-full. That is not weakened.
   const wantsVerifying =
     ['sslrootcert', 'sslcert'].some((name) => parameters.has(name)) ||
@@ -103,6 +95,13 @@ function modeOf(parameters: URLSearchParams, settings: TlsSettings): string {
   const mode = written ?? settings.value('sslmode') ?? (wantsVerifying ? 'verify-full' : 'prefer');
   if (MODES.includes(mode) || mode === 'no-verify') return mode;
   throw new Error(`The database's sslmode is "${mode}"; it must be one of ${MODES.join(', ')}.`);
+}
+
+/** What pg's own `ssl=` in a URL has always meant. */
+function pgModeOf(ssl: string | null): string | undefined {
+  if (!ssl) return undefined;
+  if (['0', 'false'].includes(ssl)) return 'disable';
+  return ssl === 'no-verify' ? ssl : 'verify-full';
 }
 
 function verification(mode: string, settings: TlsSettings): ConnectionOptions {

@@ -32,7 +32,7 @@ export function openPool(url: string, log: Log, timeout?: number): Pool {
       return await tried.connect();
     } catch (error) {
       const other = pools.find((pool) => pool !== tried);
-      if (!other || !(offersNoTls(error) || refusesThisWay(error))) throw error;
+      if (!other || ![offersNoTls, failsAtTls, refusesThisWay].some((is) => is(error))) throw error;
       const client = await other.connect().catch((again: unknown) => {
         throw offersNoTls(again) ? error : again;
       });
@@ -73,6 +73,11 @@ function poolFor(way: Way, log: Log, timeout: number | undefined): pg.Pool {
 
 function offersNoTls(error: unknown): boolean {
   return messageOf(error) === 'The server does not support SSL connections';
+}
+
+/** Such as a server with no version of TLS in common. */
+function failsAtTls(error: unknown): boolean {
+  return error instanceof Error && 'code' in error && /^(ERR_SSL_|EPROTO)/.test(String(error.code));
 }
 
 /** By pg_hba.conf, which may admit a client only with TLS, or only without. */

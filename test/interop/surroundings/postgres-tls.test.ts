@@ -1,13 +1,14 @@
 import assert from 'node:assert/strict';
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { connectDatabase, sql } from '../../../src/platform/database.ts';
+import { eventually } from '../../support/eventually.ts';
 import { bareInstallation } from '../../support/installation.ts';
 import { capturedLog } from '../../support/log.ts';
 import { scratchDirectory } from '../../support/scratch.ts';
 import { privateAuthority } from './authority.ts';
 import { postgresTool, startPostgres } from './postgres.ts';
-import { cpSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 
 const [authority, stranger] = [privateAuthority(), privateAuthority()];
 const server = authority.issue('server', 'DNS:localhost');
@@ -97,6 +98,7 @@ test('a client certificate lets its user in', async () => {
 
 test("pg's own spellings verify as much as they did", async () => {
   assert.equal(await byStile(urlOf('ssl=true')), 'refused');
+  assert.equal(await byStile(urlOf('ssl=require')), 'refused');
   assert.equal(await byStile(urlOf(`sslrootcert=${stranger.file}`)), 'refused');
   assert.equal(await byStile(urlOf('sslmode=no-verify')), 'encrypted');
 });
@@ -106,4 +108,15 @@ test("commands migrate under the system's authorities, and check warns where not
   const system = { PGSSLROOTCERT: 'system', SSL_CERT_FILE: authority.file };
   assert.equal((await stile(['migrate'], system)).status, 0);
   assert.match((await stile(['check'], { PGSSLMODE: 'require' })).stdout, /is not verified/);
+});
+
+test('a server whose TLS is too old is still reached without it, unless TLS is required', async () => {
+  await postgres.administer(
+    "ALTER SYSTEM SET ssl_min_protocol_version = 'TLSv1'",
+    "ALTER SYSTEM SET ssl_max_protocol_version = 'TLSv1.1'",
+    'SELECT pg_reload_conf()',
+  );
+  await eventually(async () => assert.equal(await byPsql(urlOf()), 'plain'));
+  assert.equal(await byStile(urlOf()), 'plain');
+  assert.equal(await byStile(urlOf('sslmode=require')), 'refused');
 });

@@ -89,15 +89,15 @@ test("a proxy's refusal does not pass for the server's answer", async () => {
   await assert.rejects(get(tlsUrl), /the proxy .* opened no tunnel .* status 404/);
 });
 
-test("a silent proxy does not outlast the caller's patience", async () => {
+test("a silent proxy does not outlast the caller's time limit", async () => {
   process.env.HTTPS_PROXY = proxy.url;
-  const patience = new AbortController();
+  const limit = new AbortController();
   let tunnel;
   onTunnel = (socket) => {
     tunnel = socket;
-    patience.abort();
+    limit.abort();
   };
-  await assert.rejects(get(tlsUrl, patience.signal), /no answer in time/);
+  await assert.rejects(get(tlsUrl, limit.signal), /no answer in time/);
   tunnel.destroy();
 });
 
