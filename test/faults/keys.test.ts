@@ -69,7 +69,7 @@ test('a service that missed the new key works again once the keys are switched b
   await rotate('publish');
   assert.match((await rotate('back')).stderr, /no former saml-signing key to switch back to/);
   assert.match((await rotate('switch')).stdout, /stile keys rotate back/);
-  await eventually(async () => assert.equal((await logIn()).received?.subject, undefined));
+  await eventually(async () => assert.match((await logIn()).html, /not by a key in Stile/));
 
   assert.match((await rotate('back')).stdout, /^saml-signing +next/m);
   await eventually(async () => assert.ok((await logIn()).received.subject));
