@@ -4,6 +4,7 @@ import { MEMBERS } from '../pages/members.ts';
 import { writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';
 import { plugIn } from './authenticator.ts';
+import { barred } from './barred-tour.ts';
 import { heldByDirectory } from './directory-tour.ts';
 import { holdSelfPostingForms } from './hold.ts';
 import { linking } from './linking-tour.ts';
@@ -39,6 +40,7 @@ export async function tourProduct(look, options = {}) {
     await leaving(ada);
     await withoutPhone(await as('grace'));
     await linking(await as('barbara'));
+    await barred(await as('katherine'));
     await tooSlow(await as('edsger'));
     await heldByDirectory(await as('barbara'));
     await federation(await as('alan'));

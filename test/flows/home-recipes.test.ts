@@ -8,6 +8,7 @@ import { startWorld } from '../support/world.ts';
 const METHODS = 'http://schemas.microsoft.com/claims/authnmethodsreferences';
 const MULTIPLE = 'http://schemas.microsoft.com/claims/multipleauthn';
 const OBJECT_ID = 'http://schemas.microsoft.com/identity/claims/objectidentifier';
+const PRIMARY_SID = 'http://schemas.microsoft.com/ws/2008/06/identity/claims/primarysid';
 const BY_PASSWORD =
   'http://schemas.microsoft.com/ws/2008/06/identity/authenticationmethod/password';
 
@@ -24,7 +25,7 @@ beforeEach(() => world.reset());
 
 const microsoft = (...methods) => ({
   says: { authnClass: PASSWORD },
-  attributes: { [METHODS]: methods, [OBJECT_ID]: [crypto.randomUUID()] },
+  attributes: { [METHODS]: methods, [OBJECT_ID]: [crypto.randomUUID()], [PRIMARY_SID]: [`S-1-5-21-${crypto.randomUUID()}`] },
 });
 
 /** What each is asked, and what it says after MFA and after a password. */
@@ -45,7 +46,9 @@ const PRODUCTS = {
 
 function logIn(home, { says, attributes = {} }) {
   home.behaviour.says = says;
-  const browser = world.browser(world.person(home, { attributes }));
+  // Microsoft's products send none of the usual identifiers.
+  const unsent = ['entra', 'adfs'].includes(home.name) && { 'subject-id': [], eduPersonPrincipalName: [] };
+  const browser = world.browser(world.person(home, { attributes: { ...attributes, ...unsent } }));
   return browser.logIn(world.services.saml, { classes: [MFA], hints: [home.id] });
 }
 

@@ -8,6 +8,8 @@ const HOME_VALUES = {
     "Home's values are not known outside a session. Suppose some with --attribute NAME=VALUE.",
 };
 
+const SOURCES = { home: 'home', directory: 'the directory' };
+
 export function releaseReport(release: ExplainedRelease): string[] {
   const { homeValuesFrom, knownBy, subject, username, admittedBy = [], bar, verdicts } = release;
   const withheld = verdicts.filter(({ released }) => !released);
@@ -15,7 +17,7 @@ export function releaseReport(release: ExplainedRelease): string[] {
     '',
     HOME_VALUES[homeValuesFrom],
     ...admittedBy.map(
-      ({ name, value, source }) => `Allowed by ${name} ${value}, from the ${source}.`,
+      ({ name, value, source }) => `Allowed by ${name} ${value}, from ${SOURCES[source]}.`,
     ),
     bar
       ? `The service gets nothing, since ${bar.reason}. Otherwise it would get:`
@@ -44,5 +46,5 @@ function valueLines(
 }
 
 function described({ value, source, why }: Verdict): string {
-  return `${value} (from the ${source}; ${why})`;
+  return `${value} (from ${SOURCES[source]}; ${why})`;
 }

@@ -1,31 +1,16 @@
 import assert from 'node:assert/strict';
-import { createCipheriv, publicEncrypt, randomBytes } from 'node:crypto';
 import { test } from 'node:test';
 import { nameIdOf } from '../../../src/saml/xml/encryption/decrypt.ts';
 import { NAMESPACES } from '../../../src/saml/xml/names.ts';
 import { parse, textOf } from '../../../src/saml/xml/read.ts';
 import { credentials } from '../../support/credentials.ts';
+import { encryptedFor } from '../encrypted-id.ts';
 
-const { saml, xenc } = NAMESPACES;
+const { saml } = NAMESPACES;
 const [stile, stranger] = [await credentials('saml home'), await credentials('a stranger')];
 const NAME_ID = '<saml:NameID>ada</saml:NameID>';
 
-/** With random padding, as Java writes it, and with a key for each recipient beside the data. */
-function encryptedId(text: string, recipients = [stile]) {
-  const [key, iv] = [randomBytes(16), randomBytes(16)];
-  const padding = 16 - (Buffer.byteLength(text) % 16);
-  const padded = Buffer.concat([Buffer.from(text), randomBytes(padding - 1), Buffer.of(padding)]);
-  const cipher = createCipheriv('aes-128-cbc', key, iv).setAutoPadding(false);
-  const part = (name, method, ...bytes) => `<${name} xmlns="${xenc}">
-    <EncryptionMethod Algorithm="${xenc}${method}"/>
-    <CipherData><CipherValue>${Buffer.concat(bytes).toString('base64')}</CipherValue></CipherData></${name}>`;
-  const data = part('EncryptedData', 'aes128-cbc', iv, cipher.update(padded), cipher.final());
-  const keys = recipients.map(({ certificate }) =>
-    part('EncryptedKey', 'rsa-oaep-mgf1p', publicEncrypt(certificate, key)),
-  );
-  return `<saml:EncryptedID>${data}${keys.join('')}</saml:EncryptedID>`;
-}
-
+const encryptedId = (text: string, recipients = [stile]) => encryptedFor(text, recipients);
 const nameIn = (content: string, keys = [stile]) =>
   textOf(nameIdOf(parse(`<saml:Subject xmlns:saml="${saml}">${content}</saml:Subject>`), keys));
 
