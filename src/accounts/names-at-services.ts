@@ -74,10 +74,7 @@ export async function freeName(
     INSERT INTO names_at_services (service, name_hash, freed)
     VALUES (${serviceKey(service)}, ${keyOf(name)}, true)
     ON CONFLICT (service, name_hash) DO UPDATE SET account_id = NULL, freed = true`);
-  // The former holder's tokens would go on naming what is now someone else's account.
-  await transaction.run(sql`
-    DELETE FROM oidc_records
-    WHERE account_id = ${holder.accountId} AND 'oidc:' || (granted->>'clientId') = ${serviceKey(service)}`);
+  if (service.protocol === 'oidc') await endTokens(transaction, holder, service.id);
   const detail = { service: service.name, value: name };
   await audit(transaction, {
     at,
@@ -87,4 +84,13 @@ export async function freeName(
     detail,
   });
   return holder;
+}
+
+/** They would go on naming what is now someone else's account. */
+async function endTokens(queries: Queries, { accountId }: Holder, clientId: string): Promise<void> {
+  // Postgres cannot look into JSON that holds a \u0000, as a claim may.
+  const records = await queries.all<{ id: string; granted: { clientId: string } }>(sql`
+    SELECT id, granted FROM oidc_records WHERE account_id = ${accountId}`);
+  const ids = records.filter(({ granted }) => granted.clientId === clientId).map(({ id }) => id);
+  await queries.run(sql`DELETE FROM oidc_records WHERE id = ANY (${ids})`);
 }

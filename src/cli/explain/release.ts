@@ -1,6 +1,7 @@
 import type { Config } from '../../config/schema.ts';
 import { MAIL_VERIFIED, settableNames, type Attributes } from '../../login/records/attributes.ts';
 import type { DirectoryAnswer } from '../../login/records/directory.ts';
+import type { HomeLogin } from '../../login/records/home-login.ts';
 import { homeKey, type HomeOrganisation } from '../../login/records/home-organisation.ts';
 import type { Service } from '../../login/records/login-request.ts';
 import type { Release } from '../../login/records/release.ts';
@@ -39,11 +40,10 @@ export async function supposedAttributes(
     const known = [...settableNames(config.attributes), MAIL_VERIFIED];
     return { from: 'options', attributes: withinScopes(home, attributesIn(written, known)) };
   }
-  const session = await database?.first<{ homeLogin: { attributes: Attributes } }>(sql`
-    SELECT home_login AS "homeLogin" FROM sessions
-    WHERE account_id = ${accountId} AND home_login->>'home' = ${homeKey(home)}
-      AND home_login->'callersWord' IS NULL
-    ORDER BY expires_at DESC LIMIT 1`);
+  const sessions = await database?.all<{ homeLogin: HomeLogin }>(sql`
+    SELECT home_login AS "homeLogin" FROM sessions WHERE account_id = ${accountId}
+    ORDER BY expires_at DESC`);
+  const session = sessions?.find(({ homeLogin }) => homeLogin.home === homeKey(home) && !homeLogin.callersWord);
   return session
     ? { from: 'session', attributes: session.homeLogin.attributes }
     : { from: 'nowhere', attributes: {} };

@@ -50,6 +50,8 @@ export function assessHomeLogin(
   if (identifiers.length === 0) {
     const why = dropped.length > 0 ? 'within its scopes' : 'that lasts';
     const wanted = home.policy.identifyBy ? [home.policy.identifyBy] : USUALLY_WANTED;
+    // The cause is cut short in the log, and Microsoft's names are long.
+    log.info({ home: home.name, names: namesIn(said) }, 'attributes that home sent');
     const cause = `${home.name} sent no identifier ${why}${hint(home, said)}`;
     throw new SentTooLittle('no-identifier', cause, home, wanted);
   }
@@ -72,13 +74,16 @@ export function assessHomeLogin(
 }
 
 /** Most products send none of the usual identifiers unless they are told to. */
-function hint({ policy: { identifyBy } }: HomeOrganisation, { names }: VerifiedStatement): string {
+function hint({ policy: { identifyBy } }: HomeOrganisation, said: VerifiedStatement): string {
   const advice =
     identifyBy === undefined
       ? 'set identifyBy to a name that it sends and users cannot change'
       : `identifyBy needs exactly one value of ${identifyBy}`;
-  const came = names.slice(0, 50).map((name) => name.slice(0, 200));
-  return `; ${advice}. It sent: ${came.join(', ') || 'nothing'}`;
+  return `; ${advice}. It sent: ${namesIn(said).join(', ') || 'nothing'}`;
+}
+
+function namesIn({ names }: VerifiedStatement): string[] {
+  return names.slice(0, 50).map((name) => name.slice(0, 200));
 }
 
 function phoneIn(

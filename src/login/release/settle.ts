@@ -42,7 +42,7 @@ export async function settleRelease(
 
   const holder = await otherHolder(release.subject);
   if (holder !== undefined) {
-    const reason = `this value of ${service.subject} belongs to ${holder}; stile subject free releases it`;
+    const reason = `this value of ${service.subject} belongs to ${holder}; stile user free-subject frees it`;
     return { ...release, bar: release.bar ?? { kind: 'subject-taken', reason } };
   }
   return (await otherHolder(release.username)) ? { ...release, username: undefined } : release;

@@ -101,13 +101,15 @@ export function entitlementsOf(person: Described, service: Service): string[] | 
 
 /** Without what the operator has stopped releasing. */
 export function stillReleased(
-  { claims, entitlements }: { claims: Claims; entitlements?: string[] },
+  { subject, claims, entitlements }: { subject: string; claims: Claims; entitlements?: string[] },
   service: Service,
 ): { claims: Claims; entitlements?: string[] } {
   const offered = offersTo(service).map(({ claim }) => claim);
   const getsEntitlements = sentTo(service).some(({ name }) => name === 'eduPersonEntitlement');
+  const kept = Object.fromEntries(Object.entries(claims).filter(([claim]) => offered.includes(claim)));
+  if (kept.preferred_username && !service.release.includes('uid')) kept.preferred_username = subject;
   return {
-    claims: Object.fromEntries(Object.entries(claims).filter(([claim]) => offered.includes(claim))),
+    claims: kept,
     entitlements: getsEntitlements ? entitlements : undefined,
   };
 }

@@ -49,7 +49,7 @@ const world = await startWorld({
   services: {
     saml: own,
     oidc: own,
-    lab: { protocol: 'oidc', homes: ['oidc'], allow, release: ['mail', 'eduPersonEntitlement', 'voPersonExternalAffiliation'], oidc: { apis: ['files'] } },
+    lab: { protocol: 'oidc', homes: ['oidc'], allow, release: ['mail', 'uid', 'eduPersonEntitlement', 'voPersonExternalAffiliation'], oidc: { apis: ['files'] } },
     open: { protocol: 'saml', allow },
     old: { protocol: 'saml', standIn: { editMetadata: requesting(TARGETED_ID) } },
     research: member('http://refeds.org/category/research-and-scholarship'),
@@ -193,7 +193,8 @@ test('`stile explain` foretells a bar for supposed values', async () => {
 });
 
 test('tokens are judged by the allow, homes and release of the moment', async () => {
-  const { tokens } = await got(labMember(), lab, { scope: 'openid aarc offline_access' });
+  const { tokens, claims } = await got(labMember({ uid: 'ada' }), lab, { scope: 'openid aarc offline_access' });
+  assert.equal(claims.preferred_username, 'ada');
   const { services } = parse(readFileSync(world.configFile, 'utf8'));
   const refreshedUnder = async (changes) => {
     await world.restart({ services: services.map((one) => (one.name === 'lab' ? { ...one, ...changes } : one)) });
@@ -202,7 +203,8 @@ test('tokens are judged by the allow, homes and release of the moment', async ()
   assert.equal((await refreshedUnder({ allow: { eduPersonEntitlement: ['urn:x'] } })).error, 'invalid_grant');
   assert.equal((await refreshedUnder({ homes: ['saml'], allow: undefined })).error, 'invalid_grant');
   const { id_token, access_token } = await refreshedUnder({ release: ['givenName'] });
-  const { entitlements, email, email_verified } = decodeJwt(id_token);
+  const { entitlements, email, email_verified, preferred_username } = decodeJwt(id_token);
+  assert.equal(preferred_username, claims.sub);
   assert.deepEqual([entitlements, email, email_verified], [undefined, undefined, undefined]);
   assert.equal((await introspect(lab, access_token)).entitlements, undefined);
 });
