@@ -60,16 +60,14 @@ export async function claimName(
   return isOwn();
 }
 
-/** Lets the next account that comes with this name have it. Undefined if nobody holds it. */
+/** Lets the next account that comes with this name have it. */
 export async function freeName(
   operation: Operation,
   service: ServiceName & { name: string },
   name: string,
-  scope: string,
-): Promise<Holder | undefined> {
+  holder: Holder,
+): Promise<void> {
   const { transaction, actor, at } = operation;
-  const holder = await holderOfName(transaction, service, name, scope);
-  if (!holder) return undefined;
   await transaction.run(sql`
     INSERT INTO names_at_services (service, name_hash, freed)
     VALUES (${serviceKey(service)}, ${keyOf(name)}, true)
@@ -83,7 +81,6 @@ export async function freeName(
     accountId: holder.accountId ?? undefined,
     detail,
   });
-  return holder;
 }
 
 /** They would go on naming what is now someone else's account. */

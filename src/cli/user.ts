@@ -6,6 +6,7 @@ import * as factors from './help-desk/factors.ts';
 import { find } from './help-desk/find.ts';
 import { merge, unlink } from './help-desk/identities.ts';
 import { IDP_OPTION } from './help-desk/idp-option.ts';
+import { freeSubject } from './help-desk/subjects.ts';
 import { NOTE_OPTION, USER_MEANING } from './help-desk/with-desk.ts';
 
 type Run = (command: Command) => Promise<void>;
@@ -64,6 +65,14 @@ export function addUserCommand(program: Command): void {
     'remove one home organisation, and end the sessions and tokens that came through it',
     unlink,
   ).option('--identity <id>', 'which identity, as `show` lists it, if --idp does not tell');
+  user
+    .command('free-subject')
+    .description("let another account have an address or user name at one service")
+    .argument('<value>', 'the address or user name')
+    .requiredOption('--service <name>', 'its name in the configuration, entity ID or client ID')
+    .option(...NOTE_OPTION)
+    .option('--json', 'print JSON')
+    .action(freeSubject);
   user
     .command('conflicts')
     .description('list the pairs of accounts that may be one person')

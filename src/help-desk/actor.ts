@@ -35,6 +35,7 @@ export const OPERATIONS = {
   reset: 'agent',
   unlink: 'agent',
   'dismiss-conflict': 'agent',
+  'free-subject': 'agent',
   merge: 'admin',
   delete: 'admin',
   'forget-token': 'admin',

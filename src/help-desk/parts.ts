@@ -1,4 +1,5 @@
 import type { Operation } from '../accounts/operation.ts';
+import type { Service } from '../login/records/login-request.ts';
 import type { Logout } from '../login/sessions/logout.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Actor, Role } from './actor.ts';
@@ -21,6 +22,8 @@ export interface DeskParts extends Pick<Platform, 'database' | 'sealer' | 'clock
   scope: string;
   admin: AdminSettings;
   homes: HomeList;
+  /** By entity ID or client ID; in a command, also by name. */
+  findService(name: string): Promise<Service | undefined> | Service | undefined;
   logout: Pick<Logout, 'foresee'>;
   /** What the directory gives someone who need not be logged in. Throws if it cannot say. */
   entitlementsOf?: (operation: Operation, accountId: string) => Promise<string[]>;

@@ -67,6 +67,11 @@ async function ownAccount(
   return id !== undefined && (await identitiesOf(database, id)).length > 0 ? id : undefined;
 }
 
+export async function knownService(config: Config, database: Database, name: string): Promise<Service> {
+  const { entities } = await knownEntities(config, database);
+  return serviceNamed(config, entities, name);
+}
+
 function serviceNamed(config: Config, entities: SamlEntities, wanted: string): Service {
   const clients = [...registerClients(config.services, config.apis, config.attributes).values()];
   const found = [...clients, ...entities.services()].find(

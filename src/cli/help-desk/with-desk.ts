@@ -47,6 +47,10 @@ export function withDesk<Result>(
         const { resynchronise } = await import('../../stepup/factors/resync.ts');
         return resynchronise(operation, sealer, serial, codes);
       },
+      async findService(name) {
+        const { knownService } = await import('../explain/parties.ts');
+        return knownService(config, database, name);
+      },
       actor: operator(),
       note: command.opts<{ note?: string }>().note,
     });

@@ -4,6 +4,7 @@ import { claimName } from '../../../src/accounts/names-at-services.ts';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { sql } from '../../../src/platform/database.ts';
 import { NAME_ID } from '../../../src/saml/xml/names.ts';
+import { OFFLINE, refresh } from '../../oidc/provider/code-flow.ts';
 import { assertProblem, hasSession } from '../../saml/outcomes.ts';
 import { startWorld } from '../../support/world.ts';
 
@@ -99,6 +100,24 @@ test('a value follows its account into a merge, and outlasts a deletion', async 
 
   await world.database.run(sql`DELETE FROM accounts WHERE id = ${into}`);
   assertProblem(world, await withMail('eve@saml.example').logIn(tracker), 'subject-taken', /a deleted account/);
+});
+
+test("the help desk can free a value, which ends its holder's tokens at that service", async () => {
+  const [former, next] = [withMail('heir@saml.example'), withMail('heir@saml.example')];
+  const [ended, kept] = [(await former.logIn(board, OFFLINE)).received, (await former.logIn(wiki, OFFLINE)).received];
+  await subjectAt(tracker, former);
+  const page = await next.logIn(board);
+  const free = (service) => world.cli('user', 'free-subject', 'HEIR@saml.example', '--service', service);
+  assert.match((await free('wiki')).stderr, /Nobody holds "HEIR@saml.example" at wiki/);
+  assert.match((await free('board')).stdout, RegExp(`from ${await world.accountId(former.person)}@`));
+
+  assert.equal((await refresh(board, ended.tokens)).body.error, 'invalid_grant');
+  assert.ok((await refresh(wiki, kept.tokens)).body.access_token);
+  assert.equal((await page.reload()).received.subject, 'heir@saml.example');
+  assert.equal((await former.logIn(board)).problem, 'subject-taken');
+  assert.equal((await next.logIn(tracker)).problem, 'subject-taken');
+  const { detail } = (await world.audit(former.person)).find(({ event }) => event === 'subject-freed');
+  assert.deepEqual(detail, { service: 'board', value: 'HEIR@saml.example' });
 });
 
 test('a subject that was imported for the service is its account’s from the start', async () => {

@@ -141,8 +141,8 @@ for (const [what, terms, expected] of [
 }
 
 test('a federation’s service gets an identifier, plus the bundle of its category', async (t) => {
-  const affiliation = 'voPersonExternalAffiliation';
-  const anonymous = ['schacHomeOrganization', affiliation];
+  const affiliation = ['voPersonExternalAffiliation', 'eduPersonScopedAffiliation'];
+  const anonymous = ['schacHomeOrganization', ...affiliation];
   const pseudonymous = [...anonymous, 'eduPersonAssurance'];
   const wanting = (id) => entityAttribute('urn:oasis:names:tc:SAML:profiles:subject-id:req', id);
   const cases = [
@@ -151,7 +151,7 @@ test('a federation’s service gets an identifier, plus the bundle of its catego
     [entityAttribute('http://macedir.org/entity-category-support', R_AND_S), [], false],
     [wanting('pairwise-id'), [], true],
     [wanting('any'), [], false],
-    [inCategories(R_AND_S), [...NAME_AND_EMAIL, affiliation], false],
+    [inCategories(R_AND_S), [...NAME_AND_EMAIL, ...affiliation, 'eduPersonTargetedID'], false],
     [inCategories(refeds('personalized')), [...NAME_AND_EMAIL, ...pseudonymous], false],
     [inCategories(refeds('pseudonymous')), pseudonymous, true],
     [inCategories(refeds('anonymous')), anonymous, true],
