@@ -67,7 +67,7 @@ export function addUserCommand(program: Command): void {
   ).option('--identity <id>', 'which identity, as `show` lists it, if --idp does not tell');
   user
     .command('free-subject')
-    .description("let another account have an address or user name at one service")
+    .description('let another account have an address or user name at one service')
     .argument('<value>', 'the address or user name')
     .requiredOption('--service <name>', 'its name in the configuration, entity ID or client ID')
     .option(...NOTE_OPTION)

@@ -22,7 +22,8 @@ export function servedDesk(
     scope,
     logout,
     ...own,
-    findService: (id) => [...login.sides.services.values()].map((side) => side.find?.(id)).find(Boolean),
+    findService: (id) =>
+      [...login.sides.services.values()].map((side) => side.find?.(id)).find(Boolean),
     entitlementsOf: (operation, accountId) => entitlementsOf(login, operation, accountId),
   };
 }

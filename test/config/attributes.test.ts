@@ -27,9 +27,15 @@ for (const [written, fault] of [
   [service('constants: { auth_time: "1" }'), REPLACES],
   [service('constants: { email_verified: "true" }'), REPLACES],
   [service('constants: { email: a@example.org }'), /same name as mail/],
-  [service("constants: { eduPersonAssurance: ['https://refeds.org/profile/mfa'] }"), /would assert MFA/],
+  [
+    service("constants: { eduPersonAssurance: ['https://refeds.org/profile/mfa'] }"),
+    /would assert MFA/,
+  ],
   [override("names: { mail: 'urn:oasis:names:tc:SAML:attribute:subject-id' }"), REPLACES],
-  [override("constants: { 'http://schemas.microsoft.com/claims/authnmethodsreferences': x }"), REPLACES],
+  [
+    override("constants: { 'http://schemas.microsoft.com/claims/authnmethodsreferences': x }"),
+    REPLACES,
+  ],
   [override('attributes: { email: x }'), /attributes.email is none of the attributes/],
   ['attributes: [{ name: level, claim: acr }]', /claim is "acr"; it must not be a name/],
   ['attributes: [{ name: constructor }]', /must not be a name/],

@@ -25,7 +25,11 @@ beforeEach(() => world.reset());
 
 const microsoft = (...methods) => ({
   says: { authnClass: PASSWORD },
-  attributes: { [METHODS]: methods, [OBJECT_ID]: [crypto.randomUUID()], [PRIMARY_SID]: [`S-1-5-21-${crypto.randomUUID()}`] },
+  attributes: {
+    [METHODS]: methods,
+    [OBJECT_ID]: [crypto.randomUUID()],
+    [PRIMARY_SID]: [`S-1-5-21-${crypto.randomUUID()}`],
+  },
 });
 
 /** What each is asked, and what it says after MFA and after a password. */
@@ -47,7 +51,10 @@ const PRODUCTS = {
 function logIn(home, { says, attributes = {} }) {
   home.behaviour.says = says;
   // Microsoft's products send none of the usual identifiers.
-  const unsent = ['entra', 'adfs'].includes(home.name) && { 'subject-id': [], eduPersonPrincipalName: [] };
+  const unsent = ['entra', 'adfs'].includes(home.name) && {
+    'subject-id': [],
+    eduPersonPrincipalName: [],
+  };
   const browser = world.browser(world.person(home, { attributes: { ...attributes, ...unsent } }));
   return browser.logIn(world.services.saml, { classes: [MFA], hints: [home.id] });
 }

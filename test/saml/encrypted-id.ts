@@ -18,4 +18,3 @@ export function encryptedFor(text: string, recipients: { certificate: string }[]
   );
   return `<saml:EncryptedID>${data}${keys.join('')}</saml:EncryptedID>`;
 }
-

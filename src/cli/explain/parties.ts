@@ -67,7 +67,11 @@ async function ownAccount(
   return id !== undefined && (await identitiesOf(database, id)).length > 0 ? id : undefined;
 }
 
-export async function knownService(config: Config, database: Database, name: string): Promise<Service> {
+export async function knownService(
+  config: Config,
+  database: Database,
+  name: string,
+): Promise<Service> {
   const { entities } = await knownEntities(config, database);
   return serviceNamed(config, entities, name);
 }

@@ -43,7 +43,9 @@ export async function supposedAttributes(
   const sessions = await database?.all<{ homeLogin: HomeLogin }>(sql`
     SELECT home_login AS "homeLogin" FROM sessions WHERE account_id = ${accountId}
     ORDER BY expires_at DESC`);
-  const session = sessions?.find(({ homeLogin }) => homeLogin.home === homeKey(home) && !homeLogin.callersWord);
+  const session = sessions?.find(
+    ({ homeLogin }) => homeLogin.home === homeKey(home) && !homeLogin.callersWord,
+  );
   return session
     ? { from: 'session', attributes: session.homeLogin.attributes }
     : { from: 'nowhere', attributes: {} };

@@ -2,7 +2,11 @@ import type { Command } from 'commander';
 import * as subjects from '../../help-desk/operations/subjects.ts';
 import { report } from './with-desk.ts';
 
-export function freeSubject(value: string, options: { service: string }, command: Command): Promise<void> {
+export function freeSubject(
+  value: string,
+  options: { service: string },
+  command: Command,
+): Promise<void> {
   return report(command, async (call) => {
     const freed = await subjects.freeSubject(call, options.service, value);
     return {

@@ -106,8 +106,11 @@ export function stillReleased(
 ): { claims: Claims; entitlements?: string[] } {
   const offered = offersTo(service).map(({ claim }) => claim);
   const getsEntitlements = sentTo(service).some(({ name }) => name === 'eduPersonEntitlement');
-  const kept = Object.fromEntries(Object.entries(claims).filter(([claim]) => offered.includes(claim)));
-  if (kept.preferred_username && !service.release.includes('uid')) kept.preferred_username = subject;
+  const kept = Object.fromEntries(
+    Object.entries(claims).filter(([claim]) => offered.includes(claim)),
+  );
+  if (kept.preferred_username && !service.release.includes('uid'))
+    kept.preferred_username = subject;
   return {
     claims: kept,
     entitlements: getsEntitlements ? entitlements : undefined,

@@ -26,7 +26,10 @@ const requesting = (...names) =>
   );
 const member = (category) => ({
   protocol: 'saml',
-  standIn: { listed: false, editMetadata: (xml) => requesting(MAIL, ROOM, 'urn:oid:2.5.4.4')(inCategory(xml, category)) },
+  standIn: {
+    listed: false,
+    editMetadata: (xml) => requesting(MAIL, ROOM, 'urn:oid:2.5.4.4')(inCategory(xml, category)),
+  },
 });
 const own = {
   release: ['mail', 'givenName', 'room'],
@@ -49,7 +52,13 @@ const world = await startWorld({
   services: {
     saml: own,
     oidc: own,
-    lab: { protocol: 'oidc', homes: ['oidc'], allow, release: ['mail', 'uid', 'eduPersonEntitlement', 'voPersonExternalAffiliation'], oidc: { apis: ['files'] } },
+    lab: {
+      protocol: 'oidc',
+      homes: ['oidc'],
+      allow,
+      release: ['mail', 'uid', 'eduPersonEntitlement', 'voPersonExternalAffiliation'],
+      oidc: { apis: ['files'] },
+    },
     open: { protocol: 'saml', allow },
     old: { protocol: 'saml', standIn: { editMetadata: requesting(TARGETED_ID) } },
     research: member('http://refeds.org/category/research-and-scholarship'),
@@ -65,10 +74,20 @@ const impostor = world.homes.impostor.metadata.replace(/entityID="[^"]*"/, 'enti
 await world.restart({
   federations: [
     {
-      ...(await writeAggregate([impostor, ...[research, conduct, overridden].map(({ metadata }) => metadata)])),
+      ...(await writeAggregate([
+        impostor,
+        ...[research, conduct, overridden].map(({ metadata }) => metadata),
+      ])),
       services: 'all',
       releaseOnRequest: ['mail', 'room', 'displayName'],
-      overrides: [{ entityId: overridden.id, subject: 'mail', names: { room: 'desk' }, constants: { plan: 'x' } }],
+      overrides: [
+        {
+          entityId: overridden.id,
+          subject: 'mail',
+          names: { room: 'desk' },
+          constants: { plan: 'x' },
+        },
+      ],
     },
   ],
 });
@@ -87,34 +106,50 @@ test("an operator's attribute crosses protocols, beside a service's own names an
 
   const browser = from('saml', { attributes: { [ROOM]: ['C3'] } });
   const byCode = await got(browser, oidc, { scope: 'openid profile email' });
-  const direct = await got(browser, oidc, { scope: 'openid profile email', responseType: 'id_token' });
-    for (const said of [byCode.claims, byCode.userinfo, direct.claims]) {
-      assert.deepEqual(
-        [said.office, said.address, said['First Name'], said.plan, said.tenant, said.email],
-        [['C3'], browser.person.identifier, 'Ada', ['staff'], 'R&D <1>', undefined],
-      );
-    }
+  const direct = await got(browser, oidc, {
+    scope: 'openid profile email',
+    responseType: 'id_token',
+  });
+  for (const said of [byCode.claims, byCode.userinfo, direct.claims]) {
+    assert.deepEqual(
+      [said.office, said.address, said['First Name'], said.plan, said.tenant, said.email],
+      [['C3'], browser.person.identifier, 'Ada', ['staff'], 'R&D <1>', undefined],
+    );
+  }
   const { userinfo } = await got(browser, oidc, { scope: 'openid' });
-  assert.deepEqual([userinfo.office, userinfo.address, userinfo.plan], [undefined, undefined, ['staff']]);
+  assert.deepEqual(
+    [userinfo.office, userinfo.address, userinfo.plan],
+    [undefined, undefined, ['staff']],
+  );
 });
 
 test("a home's own names replace the usual ones", async () => {
-  const { attributes } = await got(from('odd', { claims: { upn: 'u@odd.example', door: 7, office: 'no' } }), saml);
+  const { attributes } = await got(
+    from('odd', { claims: { upn: 'u@odd.example', door: 7, office: 'no' } }),
+    saml,
+  );
   assert.deepEqual([attributes.address, attributes[ROOM]], [['u@odd.example'], ['7']]);
 });
 
 test('email_verified is passed on only if home said it', async () => {
   const flagAfter = async (email_verified) =>
-    (await got(labMember({ email_verified }), lab, { scope: 'openid email' })).userinfo.email_verified;
+    (await got(labMember({ email_verified }), lab, { scope: 'openid email' })).userinfo
+      .email_verified;
   assert.equal(await flagAfter('true'), true);
   assert.equal(await flagAfter(undefined), undefined);
 });
 
 test('entitlements come by their scope and by aarc, and reach API tokens and introspection', async () => {
-  const browser = labMember({ eduperson_entitlement: 'urn:x', voperson_external_affiliation: ['alum@oidc.example', 'boss@saml.example'] });
+  const browser = labMember({
+    eduperson_entitlement: 'urn:x',
+    voperson_external_affiliation: ['alum@oidc.example', 'boss@saml.example'],
+  });
   const both = ['urn:x', LAB];
   const narrow = await got(browser, lab, { scope: 'openid entitlements' });
-  assert.deepEqual([narrow.userinfo.entitlements, narrow.userinfo.eduperson_entitlement], [both, undefined]);
+  assert.deepEqual(
+    [narrow.userinfo.entitlements, narrow.userinfo.eduperson_entitlement],
+    [both, undefined],
+  );
   assert.deepEqual((await introspect(lab, narrow.tokens.access_token)).entitlements, both);
 
   const { userinfo } = await got(browser, lab, { scope: 'openid aarc' });
@@ -122,7 +157,10 @@ test('entitlements come by their scope and by aarc, and reach API tokens and int
   assert.deepEqual(userinfo.voperson_external_affiliation, ['alum@oidc.example']);
   assert.ok(userinfo.email && userinfo.preferred_username);
 
-  const { tokens } = await got(browser, lab, { scope: 'openid read groups', params: { resource: FILES } });
+  const { tokens } = await got(browser, lab, {
+    scope: 'openid read groups',
+    params: { resource: FILES },
+  });
   const { entitlements, scope } = decodeJwt(tokens.access_token);
   assert.deepEqual([entitlements, scope], [both, 'read groups']);
 
@@ -134,26 +172,44 @@ test("a service's only home is used with no choice, whatever is hinted or logged
   const browser = from('saml');
   await got(browser, saml);
   for (const hints of [[], [world.homes.saml.id], ['oidc']]) {
-    const { next } = await browser.logIn(lab, { hints }, { stopAt: ({ url }) => url.startsWith(`${world.homes.oidc.url}/`) });
+    const { next } = await browser.logIn(
+      lab,
+      { hints },
+      { stopAt: ({ url }) => url.startsWith(`${world.homes.oidc.url}/`) },
+    );
     assert.ok(next, `with the hints ${hints}`);
   }
   assert.deepEqual(lab.received, []);
 });
 
 test('allow lets in only those who have a value, and only on the word of a listed home', async () => {
-  assertProblem(world, await labMember({ entitlements: [`${LAB}oratory`] }).logIn(lab), 'not-allowed', /none of the values/);
+  assertProblem(
+    world,
+    await labMember({ entitlements: [`${LAB}oratory`] }).logIn(lab),
+    'not-allowed',
+    /none of the values/,
+  );
   assertProblem(world, await labMember().logIn(open), 'not-allowed', /not in homes/);
   assert.ok((await got(labMember(), lab)).subject);
 });
 
 test('a service whose metadata requests eduPersonTargetedID gets its persistent NameID in it', async () => {
-  const { attributes, nameId, assertion } = await got(from('saml'), old, { nameIdFormat: NAME_ID.persistent });
+  const { attributes, nameId, assertion } = await got(from('saml'), old, {
+    nameIdFormat: NAME_ID.persistent,
+  });
   assert.deepEqual(attributes.eduPersonTargetedID, [nameId.value]);
-  assert.match(assertion, RegExp(`<saml:AttributeValue><saml:NameID [^>]*SPNameQualifier="${old.id}"`));
+  assert.match(
+    assertion,
+    RegExp(`<saml:AttributeValue><saml:NameID [^>]*SPNameQualifier="${old.id}"`),
+  );
 });
 
 test("a NameIDPolicy may name the service's own qualifier, and no other", async () => {
-  const asking = (id) => got(from('saml'), saml, { nameIdFormat: NAME_ID.persistent, editXml: replacing('<samlp:NameIDPolicy', `$& SPNameQualifier="${id}"`) });
+  const asking = (id) =>
+    got(from('saml'), saml, {
+      nameIdFormat: NAME_ID.persistent,
+      editXml: replacing('<samlp:NameIDPolicy', `$& SPNameQualifier="${id}"`),
+    });
   assert.ok((await asking(saml.id)).subject);
   assert.equal((await asking(old.id)).error, 'InvalidNameIDPolicy');
 });
@@ -163,12 +219,18 @@ test("a Code of Conduct earns what is requested and on the operator's list", asy
   assert.deepEqual(beyondIdentifiers(await got(browser, conduct)), ['mail', ROOM]);
   assert.equal((await got(browser, research)).attributes[ROOM], undefined);
   const { nameId, attributes } = await got(browser, overridden);
-  assert.deepEqual([nameId.value, attributes.desk, attributes.plan], [browser.person.identifier, ['C3'], ['x']]);
+  assert.deepEqual(
+    [nameId.value, attributes.desk, attributes.plan],
+    [browser.person.identifier, ['C3'], ['x']],
+  );
 });
 
 test("a category brings eduPersonScopedAffiliation only in Stile's own scope", async () => {
   const eduPersonScopedAffiliation = ['staff@saml.example', 'member@stile.example'];
-  const { attributes } = await got(from('saml', { attributes: { eduPersonScopedAffiliation } }), research);
+  const { attributes } = await got(
+    from('saml', { attributes: { eduPersonScopedAffiliation } }),
+    research,
+  );
   assert.deepEqual(attributes.eduPersonScopedAffiliation, ['member@stile.example']);
   assert.deepEqual(attributes.voPersonExternalAffiliation, eduPersonScopedAffiliation);
   assert.equal(attributes.eduPersonTargetedID.length, 1);
@@ -176,32 +238,67 @@ test("a category brings eduPersonScopedAffiliation only in Stile's own scope", a
 
 test("Stile's metadata requests what is released, and what allow reads", async () => {
   const xml = await (await fetch(`${world.baseUrl}/saml/sp/metadata`)).text();
-  for (const name of [ROOM, 'urn:oid:1.3.6.1.4.1.5923.1.1.1.7']) assert.ok(xml.includes(`Name="${name}"`), name);
+  for (const name of [ROOM, 'urn:oid:1.3.6.1.4.1.5923.1.1.1.7'])
+    assert.ok(xml.includes(`Name="${name}"`), name);
 });
 
 test("`stile explain` gives each value of the user's session, with its reason", async () => {
   const browser = labMember();
   await got(browser, lab);
-  const { stdout } = await world.cli('explain', '--service', 'lab', '--idp', 'oidc', '--user', browser.person.identifier);
-  assert.ok(stdout.includes(`eduPersonEntitlement, as eduperson_entitlement\n    ${LAB} (from home; it is in its release list)`), stdout);
-  assert.match(stdout, /It does not get:\n +displayName Ada Example \(from home; it is not released/);
+  const { stdout } = await world.cli(
+    'explain',
+    '--service',
+    'lab',
+    '--idp',
+    'oidc',
+    '--user',
+    browser.person.identifier,
+  );
+  assert.ok(
+    stdout.includes(
+      `eduPersonEntitlement, as eduperson_entitlement\n    ${LAB} (from home; it is in its release list)`,
+    ),
+    stdout,
+  );
+  assert.match(
+    stdout,
+    /It does not get:\n +displayName Ada Example \(from home; it is not released/,
+  );
 });
 
 test('`stile explain` foretells a bar for supposed values', async () => {
-  const { stdout } = await world.cli('explain', '--service', overridden.id, '--idp', 'saml', '--attribute', 'mail=a@oidc.example');
+  const { stdout } = await world.cli(
+    'explain',
+    '--service',
+    overridden.id,
+    '--idp',
+    'saml',
+    '--attribute',
+    'mail=a@oidc.example',
+  );
   assert.match(stdout, /Stop on a page \(subject-doubtful\)\n +Why: mail ends in @oidc.example/);
 });
 
 test('tokens are judged by the allow, homes and release of the moment', async () => {
-  const { tokens, claims } = await got(labMember({ uid: 'ada' }), lab, { scope: 'openid aarc offline_access' });
+  const { tokens, claims } = await got(labMember({ uid: 'ada' }), lab, {
+    scope: 'openid aarc offline_access',
+  });
   assert.equal(claims.preferred_username, 'ada');
   const { services } = parse(readFileSync(world.configFile, 'utf8'));
   const refreshedUnder = async (changes) => {
-    await world.restart({ services: services.map((one) => (one.name === 'lab' ? { ...one, ...changes } : one)) });
+    await world.restart({
+      services: services.map((one) => (one.name === 'lab' ? { ...one, ...changes } : one)),
+    });
     return (await refresh(lab, tokens)).body;
   };
-  assert.equal((await refreshedUnder({ allow: { eduPersonEntitlement: ['urn:x'] } })).error, 'invalid_grant');
-  assert.equal((await refreshedUnder({ homes: ['saml'], allow: undefined })).error, 'invalid_grant');
+  assert.equal(
+    (await refreshedUnder({ allow: { eduPersonEntitlement: ['urn:x'] } })).error,
+    'invalid_grant',
+  );
+  assert.equal(
+    (await refreshedUnder({ homes: ['saml'], allow: undefined })).error,
+    'invalid_grant',
+  );
   const { id_token, access_token } = await refreshedUnder({ release: ['givenName'] });
   const { entitlements, email, email_verified, preferred_username } = decodeJwt(id_token);
   assert.equal(preferred_username, claims.sub);

@@ -14,9 +14,20 @@ const world = await startWorld({
   homes: {
     oidc: null,
     saml: { trustPhone: true },
-    local: { protocol: 'saml', identifyBy: 'uid', trustPhone: true, phoneCountry: 'us', attributes: { mobile: 'cell', mail: 'NameID' } },
+    local: {
+      protocol: 'saml',
+      identifyBy: 'uid',
+      trustPhone: true,
+      phoneCountry: 'us',
+      attributes: { mobile: 'cell', mail: 'NameID' },
+    },
   },
-  services: { oidc: null, saml: { release: ['givenName', 'sn', 'mail', 'voPersonExternalID', 'voPersonExternalAffiliation'] } },
+  services: {
+    oidc: null,
+    saml: {
+      release: ['givenName', 'sn', 'mail', 'voPersonExternalID', 'voPersonExternalAffiliation'],
+    },
+  },
 });
 after(() => world.close());
 beforeEach(() => world.reset());
@@ -28,7 +39,9 @@ const pageAfter = async (beforeSigning, person = undefined, ask = {}) =>
   (await logInWith(world, { beforeSigning }, person, ask)).page;
 
 test('a NameID in an EncryptedID finds the account of the plain one', async () => {
-  const [certificate] = (await fetchStileMetadata(`${world.baseUrl}/saml/sp/metadata`)).certificates('encryption');
+  const [certificate] = (
+    await fetchStileMetadata(`${world.baseUrl}/saml/sp/metadata`)
+  ).certificates('encryption');
   const plain = withNameId('2.0:nameid-format:persistent', 'hidden');
   const encrypted = replacing(/<saml:NameID\b.*?<\/saml:NameID>/, (nameId) =>
     encryptedFor(nameId, [{ certificate }]),
@@ -39,14 +52,21 @@ test('a NameID in an EncryptedID finds the account of the plain one', async () =
 
 function statements(...classes) {
   return replacing(/<saml:AuthnStatement.*<\/saml:AuthnStatement>/, (statement) =>
-    classes.map((name) => statement.replace(/(?<=<saml:AuthnContextClassRef>)[^<]*/, name)).join(''),
+    classes
+      .map((name) => statement.replace(/(?<=<saml:AuthnContextClassRef>)[^<]*/, name))
+      .join(''),
   );
 }
 
 test('of several AuthnStatements the weakest counts, wherever it stands', async () => {
-  const askingMfa = (...classes) => pageAfter(statements(...classes), undefined, { classes: [MFA] });
+  const askingMfa = (...classes) =>
+    pageAfter(statements(...classes), undefined, { classes: [MFA] });
   assert.equal((await askingMfa(MFA, MFA)).received.authnClass, MFA);
-  for (const classes of [[MFA, PPT], [PPT, MFA], [MFA, '']]) {
+  for (const classes of [
+    [MFA, PPT],
+    [PPT, MFA],
+    [MFA, ''],
+  ]) {
     assert.equal((await askingMfa(...classes)).name, 'mfa-impossible');
   }
 });
@@ -54,7 +74,10 @@ test('of several AuthnStatements the weakest counts, wherever it stands', async 
 test('of several AuthnStatements the earliest time and the earliest end count', async () => {
   const second = Math.floor(world.clock() / 1000) * 1000;
   const [began, ends] = [second - HOUR, second + HOUR].map((time) => new Date(time).toISOString());
-  const older = replacing(/<saml:AuthnStatement[^>]*(>.*<\/saml:AuthnStatement>)/, `$&<saml:AuthnStatement AuthnInstant="${began}" SessionNotOnOrAfter="${ends}"$1`);
+  const older = replacing(
+    /<saml:AuthnStatement[^>]*(>.*<\/saml:AuthnStatement>)/,
+    `$&<saml:AuthnStatement AuthnInstant="${began}" SessionNotOnOrAfter="${ends}"$1`,
+  );
   const { authTime, assertion } = (await pageAfter(older)).received;
   assert.equal(authTime, Date.parse(began));
   assert.equal(Date.parse(/SessionNotOnOrAfter="([^"]+)"/.exec(assertion)[1]), Date.parse(ends));
@@ -68,11 +91,17 @@ test('a scope in an XML attribute is part of the value, and is checked', async (
     );
   const { attributes } = (await pageAfter(scoped('saml.example'), nameless())).received;
   assert.deepEqual(attributes.voPersonExternalID, ['grace@saml.example']);
-  assertProblem(world, await pageAfter(scoped('elsewhere.example'), nameless()), 'no-identifier', /within its scopes/);
+  assertProblem(
+    world,
+    await pageAfter(scoped('elsewhere.example'), nameless()),
+    'no-identifier',
+    /within its scopes/,
+  );
 });
 
 test('an indented identifyBy value is the value itself, but spaces alone make another', async () => {
-  const subjectOf = async (uid) => (await pageAfter(undefined, nameless(local, { uid: [uid] }))).received.subject;
+  const subjectOf = async (uid) =>
+    (await pageAfter(undefined, nameless(local, { uid: [uid] }))).received.subject;
   const subject = await subjectOf('alan');
   assert.equal(await subjectOf('\n      alan\n    '), subject);
   assert.notEqual(await subjectOf(' alan'), subject);
@@ -80,13 +109,30 @@ test('an indented identifyBy value is the value itself, but spaces alone make an
 
 test('with no identifier, the cause suggests identifyBy and lists names but no values', async () => {
   const page = await pageAfter(undefined, nameless(home, { [UPN]: ['private@saml.example'] }));
-  assertProblem(world, page, 'no-identifier', RegExp(`set identifyBy .* It sent: displayName, .*${UPN}`));
+  assertProblem(
+    world,
+    page,
+    'no-identifier',
+    RegExp(`set identifyBy .* It sent: displayName, .*${UPN}`),
+  );
   assert.ok(!JSON.stringify(world.logs).includes('private@'));
-  assertProblem(world, await pageAfter(undefined, nameless(local)), 'no-identifier', /exactly one value of uid/);
+  assertProblem(
+    world,
+    await pageAfter(undefined, nameless(local)),
+    'no-identifier',
+    /exactly one value of uid/,
+  );
 });
 
 test("the hosted products' names for name and address are read", async () => {
-  const attributes = { givenName: [], sn: [], mail: [], FirstName: ['Grace'], last_name: ['Hopper'], Email: ['g@saml.example'] };
+  const attributes = {
+    givenName: [],
+    sn: [],
+    mail: [],
+    FirstName: ['Grace'],
+    last_name: ['Hopper'],
+    Email: ['g@saml.example'],
+  };
   const got = (await pageAfter(undefined, world.person(home, { attributes }))).received.attributes;
   assert.deepEqual([got.givenName, got.sn, got.mail], [['Grace'], ['Hopper'], ['g@saml.example']]);
 });
