@@ -1,10 +1,4 @@
-import {
-  attributeTable,
-  defined,
-  NAME_AND_EMAIL,
-  type AttributeDefinition,
-  type CustomAttribute,
-} from './attributes.ts';
+import { attributeTable, defined, NAME_AND_EMAIL, type AttributeDefinition } from './attributes.ts';
 import type { HomeOrganisation } from './home-organisation.ts';
 import type { Service, ServicePolicy } from './login-request.ts';
 import type { Answer } from './outcome.ts';
