@@ -1,8 +1,11 @@
 import type { RequestListener } from 'node:http';
 import express, { Router } from 'express';
 import { directoryOf } from './config/directory.ts';
+import { apiRoutes } from './admin/api/api.ts';
 import type { Config } from './config/schema.ts';
 import { openDirectory } from './directory/directory.ts';
+import { servedHomes } from './help-desk/homes.ts';
+import { servedDesk } from './help-desk/served.ts';
 import { discoveryRoutes } from './login/discovery/discovery.ts';
 import { adoptStoredIdentifiers } from './login/homes/identity-rules.ts';
 import { barredRoutes } from './login/pipeline/barred-page.ts';
@@ -42,6 +45,7 @@ import { createSamlSfo } from './saml/sfo/sfo.ts';
 import { createSamlSp } from './saml/sp/sp.ts';
 import { createAccountPage } from './stepup/account/account.ts';
 import { createPasskey } from './stepup/factors/passkey.ts';
+import { resynchronise } from './stepup/factors/resync.ts';
 import { createTotp } from './stepup/factors/totp.ts';
 import { createTexts } from './stepup/sms/texts.ts';
 import { stepUpRoutes } from './stepup/step-up.ts';
@@ -137,6 +141,13 @@ async function routers(
   ];
   const stepUp = { ...login, name, kinds, texts };
   const account = createAccountPage({ ...stepUp, pipeline });
+  const desk =
+    config.admin &&
+    servedDesk(login, {
+      admin: config.admin,
+      homes: servedHomes(config, login.homes, () => entities.services().map((one) => one.service)),
+      resynchronise: (operation, ...token) => resynchronise(operation, platform.sealer, ...token),
+    });
 
   sides.services.set('saml', samlIdp).set('oidc', oidcProvider).set('account', account);
   sides.services.set('sfo', samlSfo);
@@ -155,6 +166,7 @@ async function routers(
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,
+    ...(desk ? [apiRoutes(platform, desk)] : []),
   ];
 }
 

@@ -16,7 +16,7 @@ export async function searchAudit(
   { user, home, ...query }: AuditFilter,
 ): Promise<log.AuditPage> {
   permit(call, 'search-audit');
-  const lookup = user && (await lookupOf(call, user));
+  const lookup = user && (await lookupOf(call, user, ['user', 'userHome']));
   const homeKeys = home === undefined ? undefined : keysOf(await homeInReach(call, home));
 
   const { result } = await perform(call, 'search-audit', async ({ transaction }) => {

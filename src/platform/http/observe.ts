@@ -3,7 +3,16 @@ import type { Platform } from '../platform.ts';
 import { withReference } from '../reference.ts';
 
 /** Few, and never taken from the request: each is a series in the metrics. */
-const ROUTES = ['saml/idp', 'saml/sp', 'oidc/callback', 'oidc', 'login', 'step-up', 'account'];
+const ROUTES = [
+  'saml/idp',
+  'saml/sp',
+  'oidc/callback',
+  'oidc',
+  'login',
+  'step-up',
+  'account',
+  'api',
+];
 
 /** Gives each request its reference, and times it. */
 export function observe({ baseUrl, metrics }: Platform): RequestHandler {
