@@ -11,6 +11,7 @@ CREATE INDEX ON identities USING gin (name_words) WITH (fastupdate = off)
   WHERE name_words IS NOT NULL;
 CREATE INDEX ON identities (lower(mail COLLATE "C")) WHERE mail IS NOT NULL;
 CREATE INDEX ON identifiers (lower(value COLLATE "C"));
+CREATE INDEX ON names_at_services (name_hash);
 
 -- A pairwise identifier is a keyed hash, so only one that was kept leads back to its account.
 CREATE TABLE pairwise_identifiers (

@@ -17,7 +17,7 @@ export interface Holder {
   accountId: string | null;
 }
 
-const keyOf = (name: string): string => hashToken(folded(name));
+export const keyOf = (name: string): string => hashToken(folded(name));
 
 /** Before anyone has used it, a name belongs to the account that it was imported for. */
 export async function holderOfName(

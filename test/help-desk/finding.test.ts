@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { MOST_MATCHES } from '../../src/accounts/help-desk/people-search.ts';
 import { newId } from '../../src/accounts/identifiers.ts';
+import { claimName } from '../../src/accounts/names-at-services.ts';
 import { sql } from '../../src/platform/database.ts';
 import { apiClient, TOKENS } from '../admin/client.ts';
 import { addIdentity, targetFor } from '../admin/target.ts';
@@ -36,7 +37,9 @@ async function visitor(home, displayName: string) {
          old AS (INSERT INTO imported_identifiers VALUES (${id}, '', ${`Old-${id}`}))
     INSERT INTO factors (id, account_id, kind, name, level, counter, created_at, last_used_at)
     VALUES (${id}, ${id}, 'totp', 'Fob', 'mfa', 0, now(), now())`);
+  await claimName(world.database, { protocol: 'oidc', id: 'wiki' }, `Nick-${id}`, id);
   const texts = [
+    `nick-${id}`,
     ...[displayName, mail.toUpperCase(), mail.slice(0, 14), person.identifier, person.username],
     ...[id, `${id}@stile.example`, atOidc, `old-${id}`, `fob${id}`, reference.toLowerCase()],
   ];
@@ -136,6 +139,20 @@ test("an error page's reference is an agent's to see only if it came from their 
   const page = await world.browser().open('/oidc/authorize?client_id=stranger');
   assert.match((await search(page.reference)).events[0].detail.cause, /stranger/);
   assert.deepEqual((await search(page.reference, confined)).events, []);
+
+  for (const [name, seen] of [
+    ['saml', 1],
+    ['oidc', 0],
+  ]) {
+    const attributes = { 'subject-id': [], eduPersonPrincipalName: [] };
+    const nameless = world.person(world.homes[name], { attributes, claims: { sub: '' } });
+    const { reference } = await world.browser(nameless).logIn(world.services.saml);
+    assert.equal(
+      (await admin(`GET /audit?reference=${reference}&home=${name}`)).json.events.length,
+      1,
+    );
+    assert.equal((await search(reference, confined)).events.length, seen);
+  }
 });
 
 test('an export has what is held of the person, no secret, and is itself audited', async () => {

@@ -56,9 +56,11 @@ test('the account page is shut, and says why', async () => {
 
 test('a login that waits for its code is not finished by it', async () => {
   const { person, app } = await world.enrolled();
-  const challenge = await world.browser(person).logIn(oidc, { classes: [MFA] });
+  const browser = world.browser(person);
+  const challenge = await browser.logIn(oidc, { classes: [MFA] });
   await act('suspend', person);
-  assert.equal((await world.answer(challenge, app)).received.subject, undefined);
+  assert.equal((await world.answer(challenge, app)).name, 'not-saved');
+  assert.equal((await browser.open(challenge.url)).received.subject, undefined);
   assert.equal(await refusalOf(person), 'suspended');
 });
 

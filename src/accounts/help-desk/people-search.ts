@@ -2,6 +2,7 @@ import { join } from 'sql-template-tag';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import { comparable } from '../imported-identifiers.ts';
 import { wordsOf } from '../name-words.ts';
+import { keyOf } from '../names-at-services.ts';
 import { isWithin, type Reach } from './reach.ts';
 
 /** The surest first. */
@@ -116,6 +117,7 @@ function waysToMatch({ text, reference, scope }: PeopleQuery): [Match, Sql][] {
       'identifier',
       sql`SELECT account_id FROM imported_identifiers WHERE ${value} = ANY (${unscoped})`,
     ],
+    ['identifier', sql`SELECT account_id FROM names_at_services WHERE name_hash = ${keyOf(text)}`],
     [
       'serial',
       sql`SELECT account_id FROM imported_tokens JOIN factors USING (id)

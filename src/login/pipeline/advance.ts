@@ -1,6 +1,7 @@
 import type { Response } from 'express';
 import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
+import { concernHome } from '../../platform/reference.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import { decide } from './decide.ts';
 import { detourOf } from './directory/detour.ts';
@@ -45,6 +46,7 @@ export async function advance(
     case 'go-home': {
       const homeRequest = homeRequestFor(step, login.request);
       await saveLogin(database, login, toSave, homeRequest);
+      concernHome(homeRequest.home);
       await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, homeRequest);
       return;
     }

@@ -5,6 +5,7 @@ import { MINUTE } from '../../platform/clock.ts';
 import { UnsavedForm } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { messageOf, Problem, type ProblemKind } from '../../platform/problem.ts';
+import { concernedHome } from '../../platform/reference.ts';
 import { homeHelp, SentTooLittle } from '../homes/home-help.ts';
 
 /** Anyone can cause an error page, so only so many reach the audit log. The log has them all. */
@@ -25,9 +26,13 @@ export function errorPages(
     const minute = Math.floor(at / MINUTE);
     if (budget.minute !== minute) budget = { minute, spent: 0 };
     if (NEVER_AUDITED.includes(kind) || ++budget.spent > AUDITED_PER_MINUTE) return;
-    await audit(database, { at, event: 'problem', actor: 'user', detail: { kind, cause } }).catch(
-      (error: unknown) => log.warn({ cause: messageOf(error) }, 'problem not audited'),
-    );
+    await audit(database, {
+      at,
+      event: 'problem',
+      actor: 'user',
+      home: concernedHome(),
+      detail: { kind, cause },
+    }).catch((error: unknown) => log.warn({ cause: messageOf(error) }, 'problem not audited'));
   }
 
   return [

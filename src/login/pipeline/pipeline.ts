@@ -1,5 +1,6 @@
 import type { Response } from 'express';
 import { Problem } from '../../platform/problem.ts';
+import { concernHome } from '../../platform/reference.ts';
 import { isToken, randomToken } from '../../platform/tokens.ts';
 import { advance } from './advance.ts';
 import { openCallerSession } from './caller-session.ts';
@@ -29,7 +30,9 @@ export function createPipeline(parts: LoginParts): Pipeline {
 
   async function waitingHomeRequest(id: string): ReturnType<typeof findHomeRequest> {
     const couldBeOurs = id.startsWith('_') && isToken(id.slice(1));
-    return couldBeOurs ? findHomeRequest(database, id, clock()) : undefined;
+    const waiting = couldBeOurs ? await findHomeRequest(database, id, clock()) : undefined;
+    if (waiting) concernHome(waiting.homeRequest.home);
+    return waiting;
   }
 
   return {
@@ -59,6 +62,7 @@ export function createPipeline(parts: LoginParts): Pipeline {
       );
       if (!login) throw strayAnswer(await waitingHomeRequest(requestId));
       const { homeRequest } = login;
+      concernHome(homeRequest.home);
       if (answer.kind !== 'login') {
         log.info({ home: homeRequest.home, cause: answer.cause }, 'home sent an error');
       } else if (answer.login.home !== homeRequest.home) {
