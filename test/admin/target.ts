@@ -2,6 +2,7 @@ import { randomBytes, randomInt } from 'node:crypto';
 import { audit } from '../../src/accounts/audit.ts';
 import { newId } from '../../src/accounts/identifiers.ts';
 import { nameWords } from '../../src/accounts/name-words.ts';
+import { claimName } from '../../src/accounts/names-at-services.ts';
 import { sql } from '../../src/platform/database.ts';
 import { createSealer } from '../../src/platform/keys/sealer.ts';
 import { totpCode } from '../accounts/import/importing.ts';
@@ -37,6 +38,10 @@ export async function targetFor(world, operation: string, home, accountId = newI
     VALUES (${identity.id}, ${other.id}, 'two-accounts', 'eppn', ${other.eppn}, now()) RETURNING id`);
   await audit(database, { at: clock(), event: 'locked', actor: 'user', accountId, detail: {} });
 
+  const service = { protocol: 'saml', id: world.services.saml.id };
+  const value = newId();
+  await claimName(database, service, value, accountId);
+
   const sealer = createSealer(world.env.STILE_SECRET);
   const secret = randomBytes(20);
   const sealed = (context: string) => sealer.seal(base32(secret), context);
@@ -64,6 +69,8 @@ export async function targetFor(world, operation: string, home, accountId = newI
       identity: identity.id,
       into: `${double}@stile.example`,
       conflict,
+      service: service.id,
+      value,
       serial: `T${['assign-token', 'forget-token'].includes(operation) ? stocked : factor}`,
       codes: [0, 30_000].map((later) => totpCode(secret, clock() + later)),
     },

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { conflictJson, identityJson } from '../../../help-desk/json.ts';
 import { dismissConflict, listConflicts } from '../../../help-desk/operations/conflicts.ts';
 import { merge, unlink } from '../../../help-desk/operations/identities.ts';
+import { freeSubject } from '../../../help-desk/operations/subjects.ts';
 import * as answers from '../answers.ts';
 import { home, paging, text, user, userIn, wholeNumber } from '../inputs.ts';
 import { route } from '../route.ts';
@@ -72,5 +73,20 @@ export const IDENTITY_ROUTES = [
       await dismissConflict(call, conflict);
       return { dismissed: conflict };
     },
+  ),
+  route(
+    {
+      method: 'post',
+      path: '/subjects/free',
+      operation: 'free-subject',
+      summary: 'Let another account have a subject or user name at one service',
+      input: { service: text.describe('Its entity ID or client ID.'), value: text },
+      answer: z.looseObject({
+        service: z.string(),
+        value: z.string(),
+        formerHolder: answers.user.nullable(),
+      }),
+    },
+    (call, { service, value }) => freeSubject(call, service, value),
   ),
 ];
