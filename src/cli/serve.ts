@@ -7,7 +7,7 @@ import { listen } from '../platform/listen.ts';
 import { createLog, type Log } from '../platform/log.ts';
 import type { Metrics } from '../platform/metrics.ts';
 import { configOf } from './config-option.ts';
-import { onStopSignal } from './stop-signal.ts';
+import { listenForSignals } from './server-signals.ts';
 import { openStorage } from './storage.ts';
 
 /** What replicas on one host cannot share, though they share the configuration. */
@@ -19,15 +19,15 @@ interface Addresses {
 export function addServeCommand(program: Command): void {
   program
     .command('serve')
-    .description('migrate the database, then serve until stopped')
+    .description('migrate the database, then serve until stopped; SIGHUP reloads the configuration')
     .option('--listen <host:port>', 'instead of the address in the configuration', parseAddress)
     .option('--metrics <host:port>', 'instead of metrics.listen', parseAddress)
     .action(({ listen, metrics }: Addresses, command: Command) =>
-      serve({
+      serve(() => ({
         ...configOf(command),
         ...(listen && { listen }),
         ...(metrics && { metrics: { listen: metrics } }),
-      }),
+      })),
     );
 }
 
@@ -37,10 +37,11 @@ function parseAddress(text: string): Config['listen'] {
   return data;
 }
 
-async function serve(config: Config): Promise<void> {
+async function serve(readConfig: () => Config): Promise<void> {
+  const signals = listenForSignals();
+  const config = readConfig();
   keepHeapSmall();
   const log = createLog(config.log.level);
-  const stopSignal = new Promise((resolve) => onStopSignal(resolve));
   const stops: (() => Promise<void>)[] = [];
   try {
     const storage = await openStorage(config);
@@ -50,6 +51,8 @@ async function serve(config: Config): Promise<void> {
     const { createApp } = await import('../app.ts');
     const app = await createApp(config, { ...storage, log });
     stops.push(() => app.close());
+    const { reloader } = await import('./reload.ts');
+    const reload = reloader(app, readConfig, log);
 
     if (config.metrics) {
       const scraping = await listen(config.metrics.listen, await metricsHandler(app.metrics, log));
@@ -60,8 +63,13 @@ async function serve(config: Config): Promise<void> {
     stops.push(() => serving.drain());
 
     const { baseUrl } = config;
-    log.info({ baseUrl, listen: serving.address, embeddedDatabase: storage.embeddedIn }, 'ready');
-    log.info({ signal: await stopSignal }, 'stopping');
+    const { pid } = process;
+    log.info(
+      { baseUrl, listen: serving.address, embeddedDatabase: storage.embeddedIn, pid },
+      'ready',
+    );
+    signals.onHangUp(reload);
+    log.info({ signal: await signals.stop }, 'stopping');
   } finally {
     for (const stop of stops.reverse()) {
       await stop().catch((error: unknown) => log.error({ err: error }, 'a part did not stop'));

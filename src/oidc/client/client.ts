@@ -7,30 +7,46 @@ import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
 import { readAnswer } from './answer.ts';
-import { connectTo } from './connection.ts';
+import { connectTo, discoveryOf, type Discovery } from './connection.ts';
 import { registerHomes, type Home, type HomeSettings } from './homes.ts';
 import { requestUrl } from './request.ts';
+
+interface Parts {
+  identityProviders: HomeSettings[];
+  attributes: Home['custom'];
+  pipeline: Pipeline;
+  /** Carries what is known of an issuer over a reload. */
+  keep: (issuer: string, start: () => Discovery) => Discovery;
+}
 
 /** Stile as a client of the home organisations that speak OIDC: the code flow, with PKCE. */
 export function createOidcClient(
   platform: Platform,
-  {
-    identityProviders,
-    attributes,
-    pipeline,
-  }: { identityProviders: HomeSettings[]; attributes: Home['custom']; pipeline: Pipeline },
+  { identityProviders, attributes, pipeline, keep }: Parts,
 ): HomeSide & { routes: Router } {
   const homes = registerHomes(platform.baseUrl, identityProviders).map((home) => ({
     ...home,
     custom: attributes,
-    connect: connectTo(platform, home),
+    connect: connectTo(
+      platform,
+      home,
+      keep(home.issuer, () => discoveryOf(platform, home)),
+    ),
   }));
   const organisations = homes.map((home) => home.organisation);
 
+  /** A user may come back from a home that was removed while they were there. */
+  async function noSuchHome(state = ''): Promise<Problem> {
+    const waiting = await pipeline.pendingHomeRequest(state);
+    return waiting
+      ? new Problem('home-unavailable', `${waiting.home} no longer has this callback`)
+      : new Problem('not-found', 'no home organisation has this callback');
+  }
+
   async function callback(req: Request<{ name: string }>, res: Response): Promise<void> {
     const home = homes.find(({ organisation }) => organisation.name === req.params.name);
-    if (!home) throw new Problem('not-found', 'no home organisation has this callback');
     const state = field(req.query, 'state');
+    if (!home) throw await noSuchHome(state);
     if (!state) throw new Problem('bad-answer', 'the answer has no state, or more than one');
     // Both come before the code is sent anywhere: it is not to be spent by, or shown to, a stranger.
     const homeRequest = await pipeline.ownHomeRequest(res, state);

@@ -23,11 +23,16 @@ export interface Connection extends Discovered {
 const { allowInsecureRequests }: { allowInsecureRequests: (it: openid.Configuration) => void } =
   openid;
 
+export type Discovery = () => Promise<Discovered>;
+
 /**
  * Discovers a home when it is first needed, so that one that is down costs only its own logins.
  * After an hour it is asked again in the background, and the last good answer serves meanwhile.
  */
-export function connectTo({ clock, log }: Platform, home: Home): () => Promise<Connection> {
+export function discoveryOf(
+  { clock, log }: Pick<Platform, 'clock' | 'log'>,
+  home: Pick<Home, 'issuer' | 'clientId'>,
+): Discovery {
   let known: Discovered | undefined;
   let asking: Promise<Discovered> | undefined;
   let askAgainAt = 0;
@@ -47,7 +52,17 @@ export function connectTo({ clock, log }: Platform, home: Home): () => Promise<C
     if (known && clock() >= askAgainAt) {
       ask().catch((err: unknown) => log.warn({ err }, 'OIDC discovery not refreshed'));
     }
-    const discovered = known ?? (await ask());
+    return known ?? ask();
+  };
+}
+
+export function connectTo(
+  { clock }: Platform,
+  home: Home,
+  discovery: Discovery,
+): () => Promise<Connection> {
+  return async () => {
+    const discovered = await discovery();
     return { ...discovered, configuration: configure(home, discovered.metadata, clock()) };
   };
 }

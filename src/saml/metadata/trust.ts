@@ -1,62 +1,77 @@
-import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../platform/clock.ts';
 import type { Metrics } from '../../platform/metrics.ts';
+import { keptParts, type Tenure } from '../../platform/tenure.ts';
 import { createDirectory, twiceConfigured } from './refresh/directory.ts';
 import { isUrl } from './refresh/download.ts';
 import { hasExpired } from './reading/edition.ts';
 import type { SamlEntities } from './entities.ts';
 import { createFeed, type Feed, type FeedPlatform } from './refresh/feed.ts';
+import { fingerprintOf } from './refresh/fingerprint.ts';
 import { registerGauges } from './refresh/gauges.ts';
-import { keepFresh } from './refresh/schedule.ts';
+import { runFeed, type FeedRun } from './refresh/schedule.ts';
 import type { TrustSettings } from './parties/settings.ts';
 import { sourcesOf } from './refresh/sources.ts';
 
 /** How long the start waits for a URL of which there is no copy yet. */
 const FIRST_DOWNLOAD = 2 * SECOND;
 
-/** Only the operator's own mistakes stop the start: another party's outage does not. */
-export async function openSamlEntities(
-  platform: FeedPlatform & { metrics: Metrics },
-  settings: TrustSettings,
-): Promise<SamlEntities & { stop(): Promise<void> }> {
+/** The sources of metadata. One whose entry has not changed runs on through a reload. */
+export interface Trust {
+  /** Only the operator's own mistakes stop the start: another party's outage does not. */
+  open(settings: TrustSettings, tenure: Tenure): Promise<SamlEntities>;
+}
+
+export function createTrust(platform: FeedPlatform & { metrics: Metrics }): Trust {
   const { clock, metrics } = platform;
-  const feeds = sourcesOf(settings).map((source) => createFeed(platform, source));
-  await Promise.all(feeds.map((feed) => feed.restore()));
+  const keep = keptParts<FeedRun>((run) => run.stop());
+  // The feeds in force come first. During a reload, those that are to follow stand behind them.
+  const opened = new Set<Feed[]>();
+  const inForce = (): Feed[] => [...opened][0] ?? [];
+  registerGauges(metrics.registry, inForce, clock);
 
-  const stopping = new AbortController();
-  setMaxListeners(Infinity, stopping.signal);
-  const runs = feeds.map((feed) => {
-    const first = feed.refresh(stopping.signal);
-    return {
-      ready: readyAfter(first, feed, clock()),
-      stopped: first.then(() => keepFresh(feed, clock, stopping.signal)),
-    };
-  });
-  async function stop(): Promise<void> {
-    stopping.abort();
-    await Promise.all(runs.map(({ stopped }) => stopped));
+  const serves = ({ state: { lifetime } }: Feed): boolean =>
+    lifetime !== undefined && !hasExpired(lifetime, clock());
+
+  /** Such a feed must serve too before a reload may go on, or logins under way would fail. */
+  const takesOver = ({ source }: Feed): boolean =>
+    inForce().some(
+      (old) =>
+        (old.source.name === source.name || old.source.link.metadata === source.link.metadata) &&
+        serves(old),
+    );
+
+  async function ready({ feed, restored, refreshed }: FeedRun): Promise<void> {
+    if (inForce().includes(feed)) return;
+    await restored;
+    if (!isUrl(feed.source.link.metadata)) return refreshed;
+    if (serves(feed)) return;
+    if (takesOver(feed)) return refreshed;
+    await Promise.race([refreshed, sleep(FIRST_DOWNLOAD, undefined, { ref: false })]);
   }
-  await Promise.all(runs.map(({ ready }) => ready));
 
-  const mistakes = [...unreadableOwnFiles(feeds), ...twiceConfigured(feeds)];
-  if (mistakes.length > 0) {
-    await stop();
-    throw new Error(mistakes.map(({ source, fault }) => `${source}: ${fault}`).join('\n'));
+  function unusable(feed: Feed): { source: string; fault: string }[] {
+    const { source, state } = feed;
+    const lacking = source.ownFile ? !state.edition : !serves(feed) && takesOver(feed);
+    return lacking && state.fault ? [{ source: source.name, fault: state.fault }] : [];
   }
-  registerGauges(metrics.registry, feeds, clock);
-  return { ...createDirectory(feeds, clock), stop };
-}
 
-async function readyAfter(refresh: Promise<void>, feed: Feed, now: number): Promise<void> {
-  if (!isUrl(feed.source.link.metadata)) return refresh;
-  const { lifetime } = feed.state;
-  if (lifetime && !hasExpired(lifetime, now)) return;
-  await Promise.race([refresh, sleep(FIRST_DOWNLOAD, undefined, { ref: false })]);
-}
+  return {
+    async open(settings, tenure) {
+      const runs = sourcesOf(settings).map((source) =>
+        keep(tenure, fingerprintOf(source), () => runFeed(createFeed(platform, source), clock)),
+      );
+      await Promise.all(runs.map(ready));
+      tenure.signal.throwIfAborted();
 
-function unreadableOwnFiles(feeds: Feed[]): { source: string; fault: string }[] {
-  return feeds.flatMap(({ source, state: { edition, fault } }) =>
-    source.ownFile && !edition && fault ? { source: source.name, fault } : [],
-  );
+      const feeds = runs.map(({ feed }) => feed);
+      const mistakes = [...feeds.flatMap(unusable), ...twiceConfigured(feeds)];
+      if (mistakes.length > 0) {
+        throw new Error(mistakes.map(({ source, fault }) => `${source}: ${fault}`).join('\n'));
+      }
+      opened.add(feeds);
+      tenure.atEnd(() => void opened.delete(feeds));
+      return createDirectory(feeds, clock);
+    },
+  };
 }

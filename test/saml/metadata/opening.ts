@@ -1,7 +1,8 @@
 import { after } from 'node:test';
 import { parseConfig } from '../../../src/config/load.ts';
 import { createMetrics } from '../../../src/platform/metrics.ts';
-import { openSamlEntities } from '../../../src/saml/metadata/trust.ts';
+import { beginTenure } from '../../../src/platform/tenure.ts';
+import { createTrust } from '../../../src/saml/metadata/trust.ts';
 import { movableClock } from '../../support/clock.ts';
 import { freshDatabase } from '../../support/database.ts';
 import { capturedLog } from '../../support/log.ts';
@@ -20,7 +21,13 @@ export function newPlatform() {
 /** The trust of one server, which stops with the test. */
 export async function open(t, lists: object) {
   const platform = newPlatform();
-  const entities = await openSamlEntities(platform, settingsOf(lists));
-  t.after(() => entities.stop());
-  return { ...entities, ...platform, homeIds: () => entities.homes().map(({ id }) => id) };
+  const tenure = beginTenure();
+  t.after(tenure.end);
+  const entities = await createTrust(platform).open(settingsOf(lists), tenure);
+  return {
+    ...entities,
+    ...platform,
+    stop: tenure.end,
+    homeIds: () => entities.homes().map(({ id }) => id),
+  };
 }

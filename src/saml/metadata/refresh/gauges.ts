@@ -3,7 +3,7 @@ import { DAY, type Clock } from '../../../platform/clock.ts';
 import { hasExpired } from '../reading/edition.ts';
 import type { Feed, FeedState } from './feed.ts';
 
-export function registerGauges(registry: Registry, feeds: Feed[], clock: Clock): void {
+export function registerGauges(registry: Registry, feeds: () => Feed[], clock: Clock): void {
   function gauge(name: string, help: string, read: (state: FeedState) => number): void {
     new Gauge({
       name,
@@ -11,7 +11,8 @@ export function registerGauges(registry: Registry, feeds: Feed[], clock: Clock):
       labelNames: ['source'],
       registers: [registry],
       collect() {
-        for (const { source, state } of feeds) this.set({ source: source.name }, read(state));
+        this.reset();
+        for (const { source, state } of feeds()) this.set({ source: source.name }, read(state));
       },
     });
   }

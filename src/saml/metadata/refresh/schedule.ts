@@ -3,6 +3,31 @@ import { HOUR, MINUTE, SECOND, type Clock } from '../../../platform/clock.ts';
 import { isUrl } from './download.ts';
 import type { Feed, FeedState } from './feed.ts';
 
+export interface FeedRun {
+  feed: Feed;
+  /** Rejects if the stored copy cannot be taken up, and then nothing else is done. */
+  restored: Promise<void>;
+  /** The first refresh, whether or not it succeeded. */
+  refreshed: Promise<void>;
+  stop(): Promise<void>;
+}
+
+export function runFeed(feed: Feed, clock: Clock): FeedRun {
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const restored = feed.restore();
+  const refreshed = restored.then(() => feed.refresh(signal));
+  const stopped = refreshed.then(
+    () => keepFresh(feed, clock, signal),
+    () => undefined,
+  );
+  function stop(): Promise<void> {
+    stopping.abort();
+    return stopped;
+  }
+  return { feed, restored, refreshed, stop };
+}
+
 /** Refreshes a feed whenever it is due, until the signal comes. */
 export async function keepFresh(feed: Feed, clock: Clock, signal: AbortSignal): Promise<void> {
   // Looking at a file that has not changed costs next to nothing.

@@ -15,6 +15,8 @@ export interface Source {
   /** Such as `federations.edugain`. */
   name: string;
   link: MetadataLink;
+  /** All the settings that its parties are made from. */
+  terms: unknown;
   /** Absent for an explicit entry. */
   federation?: Federation;
   /** Whether it is the operator's own file: taken as it is, with no copy kept. */
@@ -31,14 +33,18 @@ export function sourcesOf(settings: TrustSettings): Source[] {
   return [
     ...identityProviders.flatMap(({ saml, ...entry }) => {
       if (!saml) return [];
-      return explicit(`identityProviders.${entry.name}`, 'homes', saml, (parties, entity) =>
+      return explicit(`identityProviders.${entry.name}`, 'homes', saml, entry, (parties, entity) =>
         addHome(parties, entity, { ...entry, ...saml }),
       );
     }),
     ...services.flatMap(({ saml, ...entry }) => {
       if (!saml) return [];
-      return explicit(`services.${entry.name}`, 'services', saml, (parties, entity) =>
-        addService(parties, entity, { ...entry, ...saml, custom }),
+      return explicit(
+        `services.${entry.name}`,
+        'services',
+        saml,
+        [entry, custom],
+        (parties, entity) => addService(parties, entity, { ...entry, ...saml, custom }),
       );
     }),
     ...federations.map((federation) => federated(federation, custom)),
@@ -61,11 +67,13 @@ function explicit(
   name: string,
   ownRole: keyof Parties,
   link: MetadataLink,
+  policy: unknown,
   add: (parties: Parties, entity: Entity) => void,
 ): Source {
   return {
     name,
     link,
+    terms: [link, policy],
     ownFile: !isUrl(link.metadata),
     partiesIn(contents) {
       const parties = noParties();
@@ -82,6 +90,7 @@ function federated(federation: Federation, custom: TrustSettings['attributes']):
   return {
     name: `federations.${federation.name}`,
     link: federation,
+    terms: [federation, custom],
     federation,
     ownFile: false,
     partiesIn({ entities }) {
