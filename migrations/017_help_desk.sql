@@ -10,6 +10,7 @@ ALTER TABLE identities ADD name_words tsvector;
 CREATE INDEX ON identities USING gin (name_words) WITH (fastupdate = off)
   WHERE name_words IS NOT NULL;
 CREATE INDEX ON identities (lower(mail COLLATE "C")) WHERE mail IS NOT NULL;
+CREATE INDEX ON identities (home);
 CREATE INDEX ON identifiers (lower(value COLLATE "C"));
 CREATE INDEX ON names_at_services (name_hash);
 

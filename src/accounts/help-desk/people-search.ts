@@ -1,5 +1,5 @@
 import { join } from 'sql-template-tag';
-import { sql, type Queries, type Sql } from '../../platform/database.ts';
+import { empty, sql, type Queries, type Sql } from '../../platform/database.ts';
 import { comparable } from '../imported-identifiers.ts';
 import { wordsOf } from '../name-words.ts';
 import { keyOf } from '../names-at-services.ts';
@@ -52,7 +52,7 @@ export async function searchPeople(
   const { offset, limit } = query;
   // Under a LIMIT the planner bets on finding matches early in a scan, and loses on a rare name.
   await transaction.run(sql`SELECT set_config('enable_seqscan', 'off', true)`);
-  const ways = waysToMatch(query).map(
+  const ways = waysToMatch(query, reach).map(
     ([match, candidates]) => sql`
       SELECT account_id, ${MATCHES.indexOf(match)}::int AS rank, count(*) OVER () AS of_its_way
       FROM (SELECT account_id FROM (${candidates}) AS candidate (account_id)
@@ -85,7 +85,7 @@ export async function searchPeople(
 }
 
 /** Each is a query for account IDs that one index answers. */
-function waysToMatch({ text, reference, scope }: PeopleQuery): [Match, Sql][] {
+function waysToMatch({ text, reference, scope }: PeopleQuery, reach: Reach): [Match, Sql][] {
   const asciiLower = text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());
   const bare = comparable(text, scope);
   const spellings = [asciiLower, text.toLowerCase()];
@@ -97,7 +97,9 @@ function waysToMatch({ text, reference, scope }: PeopleQuery): [Match, Sql][] {
 
   const value = sql`lower(value COLLATE "C")`;
   const mail = sql`lower(mail COLLATE "C")`;
-  const byIdentity = sql`SELECT account_id FROM identities WHERE`;
+  // `isWithin` decides, but costs a look-up for each match at every other home.
+  const atHome = reach === undefined ? empty : sql`home = ANY (${reach}) AND`;
+  const byIdentity = sql`SELECT account_id FROM identities WHERE ${atHome}`;
   const byIdentifier = sql`
     SELECT (SELECT account_id FROM identities WHERE id = identity_id) FROM identifiers WHERE`;
   const afterMerges = (id: Sql): Sql =>
@@ -125,7 +127,7 @@ function waysToMatch({ text, reference, scope }: PeopleQuery): [Match, Sql][] {
     ],
     ['mail', sql`${byIdentity} ${mail} = ANY (${spellings})`],
     ['name', words.length > 0 && sql`${byIdentity} name_words @@ ${words.join(' & ')}::tsquery`],
-    ['beginning', mayBegin && sql`${byIdentifier} ${value} LIKE ${beginning}`],
+    ['beginning', mayBegin && sql`${byIdentifier} ${atHome} ${value} LIKE ${beginning}`],
     ['beginning', mayBegin && sql`${byIdentity} ${mail} LIKE ${beginning}`],
   ];
   return ways.flatMap<[Match, Sql]>(([match, query]) => (query ? [[match, query]] : []));

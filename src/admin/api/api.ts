@@ -12,7 +12,7 @@ import { ROUTES } from './routes/routes.ts';
 const API = '/api/v1';
 
 // Whatever its content type: a body that is passed over would lose its note in silence.
-const readJson = express.json({ limit: '16kb', inflate: false, type: () => true });
+const readJson: RequestHandler = express.json({ limit: '16kb', inflate: false, type: () => true });
 
 export function apiRoutes({ baseUrl, log }: Platform, desk: DeskParts): Router {
   const api = Router().get('/openapi.json', (_req, res) => {
@@ -47,7 +47,7 @@ async function actorOf(desk: DeskParts, req: Request, res: Response): Promise<Ac
 }
 
 async function bodyOf(req: Request, res: Response): Promise<object> {
-  const failure = await new Promise<unknown>((resolve) => readJson(req, res, resolve));
+  const failure = await new Promise<unknown>((resolve) => void readJson(req, res, resolve));
   if (failure instanceof Error) throw failure;
   const body: unknown = req.body ?? {};
   if (body instanceof Object && !Array.isArray(body)) return body;
