@@ -12,9 +12,9 @@ async function startPair(t, replication: 'sync' | 'async') {
   const link = await startRelay(primary.port);
   const standby = await startPostgres({ standbyOf: link.port });
   const address = await startRelay(primary.port);
-  let world;
+  const stiles = [];
   t.after(async () => {
-    await world?.close();
+    await stiles[0]?.close();
     [link, address].forEach((relay) => relay.close());
     await Promise.all([primary.remove(), standby.remove()]);
   });
@@ -27,7 +27,11 @@ async function startPair(t, replication: 'sync' | 'async') {
   await says('SELECT sync_state FROM pg_stat_replication', replication);
 
   const url = `postgres://stile@127.0.0.1:${address.port}/stile`;
-  world = await startWorld({ database: { url, secret: 's'.repeat(32) }, homes: { oidc: null } });
+  const world = await startWorld({
+    database: { url, secret: 's'.repeat(32) },
+    homes: { oidc: null },
+  });
+  stiles.push(world);
   return {
     world,
     says,
