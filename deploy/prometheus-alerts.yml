@@ -62,6 +62,14 @@ groups:
           summary: Text messages are held back by the limits
           description: Either someone abuses them, or the limits under sms are too low for a rollout.
 
+      # A text may wait an hour for the limits in "sms", and ten minutes more for its next attempt.
+      - alert: StileNoticesWaiting
+        expr: max by (channel) (stile_notice_wait_seconds) > 4500
+        labels: { severity: warning }
+        annotations:
+          summary: A notice by {{ $labels.channel }} has waited for over 75 minutes
+          description: Users are not told of changes. The log says why under "notice postponed".
+
       - alert: StileKeyExpiring
         expr: min by (use) (stile_key_days_left) < 60
         labels: { severity: warning }

@@ -16,10 +16,12 @@ import { createLoginParts } from './login/pipeline/parts.ts';
 import { createPipeline } from './login/pipeline/pipeline.ts';
 import { resumeRoutes } from './login/pipeline/resume.ts';
 import { waysOutRoutes } from './login/pipeline/ways-out.ts';
+import { startNotices } from './notices/start.ts';
 import { createOidcClient } from './oidc/client/client.ts';
 import { createOidcProvider } from './oidc/provider/provider.ts';
 import type { Platform } from './platform/platform.ts';
 import { createSmsSender } from './platform/sms/provider.ts';
+import { randomToken } from './platform/tokens.ts';
 import { createSamlIdp } from './saml/idp/idp.ts';
 import { spAddresses } from './saml/sp/addresses.ts';
 import { createSamlSfo } from './saml/sfo/sfo.ts';
@@ -39,13 +41,27 @@ export async function createApp(config: Config, surroundings: Surroundings): Pro
 /** Runs again at each reload, so what must last through one comes from `platform` or `kept`. */
 async function routers(platform: Platform, config: Config, kept: Kept): Promise<Router[]> {
   const { entities } = kept;
-  const { scope, contact, metadata, entityIds, sms } = config;
-  const { name } = config.branding;
+  const { scope, contact, metadata, entityIds, sms, mail, branding } = config;
+  const { name } = branding;
   const texts = createTexts(platform, sms && { ...sms, send: createSmsSender(sms) });
+  const notices = startNotices(platform, {
+    branding,
+    mail,
+    sendText: sms && texts.send.bind(texts),
+  });
+  // Never kept through a reload, which may have changed the words too.
+  kept.job('notices', randomToken(), () => notices);
   const classes = knownClasses(config.phishingResistant);
   const directorySettings = directoryOf(config);
   const directory = directorySettings && (await openDirectory(directorySettings, platform));
-  const login = createLoginParts(platform, { classes, scope, canText: texts.canText, directory });
+  const login = createLoginParts(platform, {
+    classes,
+    scope,
+    canText: texts.canText,
+    directory,
+    notices,
+    strictEnrolment: config.enrolment.strict,
+  });
   const pipeline = createPipeline(login);
   const { logout, subjects, sides } = login;
 

@@ -22,6 +22,17 @@ export async function takePhoneFromDirectory(
     FROM changed`);
 }
 
+export async function directoryChangesPhone(
+  queries: Queries,
+  accountId: string,
+  phone: string | null,
+): Promise<boolean> {
+  const changing = await queries.run(sql`
+    SELECT FROM accounts
+    WHERE id = ${accountId} AND phone IS DISTINCT FROM ${phone} AND (${replaceableBy(phone)})`);
+  return changing > 0;
+}
+
 /** The number that the account would have after `takePhoneFromDirectory`. */
 export async function phoneAfterDirectory(
   queries: Queries,

@@ -1,4 +1,4 @@
-import { HOUR, MINUTE } from '../platform/clock.ts';
+import { DAY, HOUR, MINUTE } from '../platform/clock.ts';
 
 // Together these decide whether an enrolment survives, so change none without reading the rest.
 
@@ -34,3 +34,12 @@ export const SESSION_LIFETIME = 12 * HOUR;
 
 /** Lasts over a weekend. */
 export const ACTIVATION_CODE_LIFETIME = 72 * HOUR;
+
+/** Strict enrolment: time to read the notice of a passkey that a code let in, over a weekend too. */
+export const PASSKEY_WAIT = 72 * HOUR;
+
+/** Strict enrolment: whoever had MFA at home this recently can be expected to have it still. */
+export const HOME_MFA_MEMORY = 90 * DAY;
+
+/** An address that home has replaced still gets notices. Too short for it to be given to another. */
+export const FORMER_MAIL_LIFETIME = 14 * DAY;

@@ -4,6 +4,7 @@ import { federationAdvice } from '../config/federation-advice.ts';
 import { loadConfig } from '../config/load.ts';
 import { validEntriesOf, type ValidEntries } from '../config/valid-entries.ts';
 import { checkDirectory } from '../directory/check.ts';
+import { checkMail } from '../notices/check.ts';
 import type { Database } from '../platform/database.ts';
 import { checkOutgoing } from '../platform/outgoing/check.ts';
 import { messageOf } from '../platform/problem.ts';
@@ -46,7 +47,13 @@ async function checkAll(file: string): Promise<Report[]> {
   // A file that cannot be read at all does not even say where the database is.
   if (!parts) return [report];
   const beyond = await checkStorage(parts, (database) => checkSources(parts, database));
-  return [report, ...checkEnvironment(), ...(await checkSms(parts)), ...beyond];
+  return [
+    report,
+    ...checkEnvironment(),
+    ...(await checkSms(parts)),
+    ...(parts.mail ? [{ source: 'mail', ...(await checkMail(parts.mail)) }] : []),
+    ...beyond,
+  ];
 }
 
 function checkEnvironment(): Report[] {

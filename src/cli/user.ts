@@ -52,6 +52,11 @@ export function addUserCommand(program: Command): void {
     '<factor>',
     'its ID, as `show` lists it',
   );
+  add(
+    'confirm-passkey',
+    'let a new passkey count as phishing-resistant without its wait',
+    factors.confirmPasskey,
+  ).argument('<factor>', 'its ID, as `show` lists it');
   add('log-out', 'end all sessions and tokens', account.logOut);
   add('suspend', 'stop logins, sessions and tokens, and destroy nothing', account.suspend);
   add('resume', 'undo a suspension', account.resume);

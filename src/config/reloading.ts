@@ -25,6 +25,8 @@ export const TAKES_EFFECT: Record<keyof Config, 'reload' | 'restart'> = {
   admin: 'reload',
   phishingResistant: 'reload',
   sms: 'reload',
+  mail: 'reload',
+  enrolment: 'reload',
   branding: 'reload',
   contact: 'reload',
   metadata: 'reload',

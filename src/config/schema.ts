@@ -4,6 +4,7 @@ import { directorySettings } from './directory.ts';
 import { customAttribute } from './attributes.ts';
 import { federation } from './federations.ts';
 import { identityProvider } from './identity-providers.ts';
+import { mail } from './mail.ts';
 import { ownMetadata } from './own-metadata.ts';
 import { directory, directoryToMake, file } from './paths.ts';
 import { api, service } from './services.ts';
@@ -102,6 +103,14 @@ export const configSchema = z.strictObject({
     })
     .prefault({}),
   sms: sms.optional(),
+  mail: mail.optional(),
+  enrolment: z
+    .strictObject({
+      strict: flag
+        .default(false)
+        .describe('No SMS after a reset or recent MFA at home; a passkey let in by a code waits.'),
+    })
+    .prefault({}),
   attributes: entries(customAttribute),
   admin: admin.optional(),
   identityProviders: entries(identityProvider),

@@ -15,6 +15,13 @@ sms:
   provider: outbox # for trials: appends each message to this file
   file: sms.jsonl
 
+# Users are told of every change by SMS, and with this by e-mail too.
+# mail: { url: '\${SMTP_URL}', from: login@example.org }
+
+# A password and a swapped SIM, or one phished code, get less far. See docs/enrolment.md.
+enrolment:
+  strict: true
+
 # Where users log in. Give a SAML one <baseUrl>/saml/sp/metadata,
 # and an OIDC one the redirect URI <baseUrl>/oidc/callback/<name>.
 identityProviders:

@@ -15,6 +15,7 @@ export type ValidEntries = Pick<
   | 'dataDir'
   | 'database'
   | 'sms'
+  | 'mail'
   | 'directory'
 >;
 
@@ -39,6 +40,7 @@ export function validEntriesOf(file: string, env: NodeJS.ProcessEnv): ValidEntri
       attributes: validAt('attributes', shape.attributes),
       database: database.data,
       sms: shape.sms.safeParse(valueAt(data, ['sms'])).data,
+      mail: shape.mail.safeParse(valueAt(data, ['mail'])).data,
       directory: shape.directory.safeParse(valueAt(data, ['directory'])).data,
       identityProviders: validAt('identityProviders', shape.identityProviders),
       services: validAt('services', shape.services),

@@ -31,12 +31,14 @@ export async function runDemo(
 
     const baseUrl = `http://localhost:${listener.port}`;
     const outbox = join(directory, 'sms.jsonl');
+    const mailbox = join(directory, 'mail.jsonl');
     const cast = await createCast(baseUrl, `${listener.url}/demo`, directory);
     const config = parseConfig(
       {
         baseUrl,
         scope: 'stile.example',
         sms: { provider: 'outbox', file: outbox },
+        mail: { file: mailbox, from: 'login@stile.example' },
         ...cast.config,
       },
       directory,
@@ -50,7 +52,7 @@ export async function runDemo(
       next();
     });
     front.get('/', (_req, res) => showPage(res, 'start', cast.programme));
-    front.use('/demo', assets, phoneRoutes(outbox), cast.routes, showFault);
+    front.use('/demo', assets, phoneRoutes(outbox, mailbox), cast.routes, showFault);
     front.use((req, res) => stile.handler(req, res));
     await whileRunning(`${baseUrl}/`);
   } finally {

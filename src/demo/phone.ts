@@ -8,12 +8,14 @@ import { showPage } from './pages.ts';
 
 const STEP = 30;
 const message = z.object({ to: z.string(), body: z.string() });
+const mail = z.object({ to: z.string(), subject: z.string(), text: z.string() });
 
-/** A page that plays everyone's phone: it shows Stile's outbox, and is an authenticator app. */
-export function phoneRoutes(outbox: string): Router {
+/** A page that plays everyone's phone: it shows Stile's texts and mail, and is an authenticator app. */
+export function phoneRoutes(outbox: string, mailbox: string): Router {
   const secrets = new Set<string>();
   const screen = (): object => ({
-    messages: messagesIn(outbox).slice(-3).reverse(),
+    messages: messagesIn(outbox, message).slice(-3).reverse(),
+    mails: messagesIn(mailbox, mail).slice(-3).reverse(),
     accounts: [...secrets].map(codesFor).reverse(),
   });
 
@@ -31,10 +33,10 @@ export function phoneRoutes(outbox: string): Router {
     });
 }
 
-function messagesIn(outbox: string): object[] {
+function messagesIn(outbox: string, shape: z.ZodType<object>): object[] {
   // The last piece is empty, or a line that is still being written.
   const lines = existsSync(outbox) ? readFileSync(outbox, 'utf8').split('\n').slice(0, -1) : [];
-  return lines.map((line) => message.parse(JSON.parse(line)));
+  return lines.map((line) => shape.parse(JSON.parse(line)));
 }
 
 /** From a key as the page shows it, or from an otpauth:// link. */

@@ -27,6 +27,7 @@ export const OPERATIONS = {
   'activation-code': 'agent',
   unlock: 'agent',
   'remove-factor': 'agent',
+  'confirm-passkey': 'agent',
   'assign-token': 'agent',
   'resync-token': 'agent',
   'log-out': 'agent',

@@ -20,8 +20,9 @@ export function overviewJson(overview: Overview, scope: string): object {
     hasLoggedIn: hasLoggedIn(overview),
     createdAt: timeText(createdAt),
     activationCodeExpiresAt: activationCodeExpiresAt && timeText(activationCodeExpiresAt),
-    factors: factors.map((factor) => ({
+    factors: factors.map(({ waitsUntil, ...factor }) => ({
       ...factor,
+      ...(waitsUntil !== undefined && { waitsUntil: timeText(waitsUntil) }),
       createdAt: timeText(factor.createdAt),
       lastUsedAt: timeText(factor.lastUsedAt),
     })),

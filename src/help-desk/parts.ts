@@ -1,6 +1,8 @@
 import type { Operation } from '../accounts/operation.ts';
+import type { KnownClasses } from '../login/records/levels.ts';
 import type { Service } from '../login/records/login-request.ts';
 import type { Logout } from '../login/sessions/logout.ts';
+import type { Notices } from '../notices/notices.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Actor, Role } from './actor.ts';
 import type { HomeList } from './homes.ts';
@@ -24,6 +26,9 @@ export interface DeskParts extends Pick<Platform, 'database' | 'sealer' | 'clock
   homes: HomeList;
   /** By entity ID or client ID; in a command, also by name. */
   findService(name: string): Promise<Service | undefined> | Service | undefined;
+  notices: Notices;
+  strictEnrolment: boolean;
+  classes: KnownClasses;
   logout: Pick<Logout, 'foresee'>;
   /** What the directory gives someone who need not be logged in. Throws if it cannot say. */
   entitlementsOf?: (operation: Operation, accountId: string) => Promise<string[]>;

@@ -11,6 +11,8 @@ export const LONGEST_NOTE = 1000;
 export interface DeskOperation extends Operation {
   /** Call before their sessions are deleted. The services are told once that is committed. */
   tellServices(of: Parameters<Logout['foresee']>[1]): Promise<void>;
+  /** Their owners are told of whatever the operation records of them, where they could be before. */
+  tellOwners(accountIds: string[]): Promise<void>;
 }
 
 /** Call before anything else, so that a role learns nothing from an operation that it lacks. */
@@ -39,7 +41,7 @@ export async function perform<Result>(
   work: (operation: DeskOperation) => Promise<Result>,
 ): Promise<{ result: Result } & LogoutResult> {
   permit(call, name);
-  const { database, clock, logout, actor, note } = call;
+  const { database, clock, logout, notices, actor, note } = call;
   const farewells: Farewell[] = [];
 
   const result = await database.transaction(async (transaction) => {
@@ -47,14 +49,18 @@ export async function perform<Result>(
     await transaction.run(sql`
       SELECT set_config('plan_cache_mode', 'force_custom_plan', true), set_config('jit', 'off', true)`);
     if (note) await attachNote(transaction, note.trim());
-    return work({
+    const watch = notices.watch(transaction);
+    const done = await work({
       transaction,
       actor: `${actor.kind}:${actor.name}`,
       at: clock(),
       async tellServices(of) {
         farewells.push(await logout.foresee(transaction, of));
       },
+      tellOwners: (accountIds) => watch.before(...accountIds),
     });
+    await watch.store();
+    return done;
   });
   const told = await Promise.all(farewells.map((farewell) => farewell()));
   return { result, partial: told.some(({ partial }) => partial) };

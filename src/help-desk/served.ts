@@ -14,13 +14,16 @@ export function servedDesk(
   login: LoginParts,
   own: Pick<DeskParts, 'admin' | 'homes' | 'resynchronise'>,
 ): DeskParts {
-  const { database, sealer, clock, scope, logout } = login;
+  const { database, sealer, clock, scope, logout, notices, strictEnrolment, classes } = login;
   return {
     database,
     sealer,
     clock,
     scope,
     logout,
+    notices,
+    strictEnrolment,
+    classes,
     ...own,
     findService: (id) =>
       [...login.sides.services.values()].map((side) => side.find?.(id)).find(Boolean),

@@ -81,7 +81,7 @@ export async function withUser<Result>(
  */
 export async function claim(
   call: Call,
-  operation: Operation,
+  operation: DeskOperation,
   name: OperationName,
   accountIds: string[],
 ): Promise<boolean> {
@@ -92,6 +92,7 @@ export async function claim(
     const protection = await protectionOf(call, operation, id);
     if (protection) throw protection;
   }
+  if (isChange(name)) await operation.tellOwners(accountIds);
   return true;
 }
 

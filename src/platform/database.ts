@@ -68,6 +68,14 @@ export function connectDatabase(url: string, log: Log, timeout = 10 * SECOND): D
   };
 }
 
+/** In the transaction that `queries` is, or else in a new one. */
+export function atomically<Result>(
+  queries: Queries | Database,
+  work: (transaction: Queries) => Promise<Result>,
+): Promise<Result> {
+  return 'transaction' in queries ? queries.transaction(work) : work(queries);
+}
+
 export function queriesOn(connection: Connection): Queries {
   return queriesBy((statement) => send(connection, statement));
 }

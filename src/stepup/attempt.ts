@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { findLogin, saveStatement } from '../login/pipeline/login-store.ts';
 import type { Progress } from '../login/records/login.ts';
+import type { Watch } from '../notices/notices.ts';
 import { sql, type Queries } from '../platform/database.ts';
 import { Problem } from '../platform/problem.ts';
 import { withSessionsAccount } from './account-lock.ts';
@@ -22,37 +23,34 @@ interface Attempt {
 
 /**
  * Judges what the user posted, one attempt of an account at a time, and records a success in the
- * transaction that uses the code up. Resolves to the news, if there was a success.
+ * transaction that uses the code up, with the notices of what it changed.
  */
 export async function attempt(
-  { database, clock, log, metrics }: StepUpParts,
+  { database, clock, log, metrics, notices, pages }: StepUpParts,
   posted: Posted,
   tried: Attempt,
-): Promise<Progress | undefined> {
-  const { login, session, step } = posted;
+): Promise<void> {
+  const { res, login, session, step } = posted;
+  let watch: Watch | undefined;
   const result = await withSessionsAccount(database, session, async (transaction) => {
     const latest = await findLogin(transaction, login.id, clock());
     if (!isDeepStrictEqual(latest?.progress, login.progress)) return undefined;
+    watch = notices.watch(transaction, pages.languageOf(res));
     const judged = await tried.check(transaction, clock());
+    await watch.store(session.accountId);
     if (!judged || isFault(judged)) return judged;
     const news = newsAtStep(step, judged, clock());
     await saveWithReceipt(transaction, posted, news);
     return news;
   });
 
-  if (!result) {
-    await posted.tooLate();
-    return undefined;
-  }
+  if (!result) return posted.tooLate();
   const labels = { factor: tried.factor, outcome: isFault(result) ? result.fault : 'passed' };
   metrics.stepUps.inc(labels);
   log.info({ account: session.accountId, ...labels }, 'step-up tried');
-  if (isFault(result)) {
-    await tried.showAgain(result);
-    return undefined;
-  }
-  posted.handBack();
-  return result;
+  if (isFault(result)) await tried.showAgain(result);
+  else posted.handBack();
+  await watch?.send();
 }
 
 export async function saveWithReceipt(

@@ -13,7 +13,7 @@ import { isFault, type Fault } from './fault.ts';
 import { issueFirstCodes } from './first-codes.ts';
 import { leaveStands } from './leave.ts';
 import type { StepUpParts } from './parts.ts';
-import { notify } from './sms/notices.ts';
+import { noteWhatLetIn } from './passkey-wait.ts';
 import { formAtStep, type Posted } from './step-form.ts';
 import { admitNewApp } from './throttle.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
@@ -52,6 +52,7 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
     const name = freeName(pages.words(res)(`factor.${kind.name}`), factors);
     const factor = { ...key, id, kind: kind.name, name, createdAt: at, lastUsedAt: at };
     await addFactor(queries, accountId, factor);
+    if (key.credential) await noteWhatLetIn(queries, waiting, id, at);
     if (kind.guessable) {
       const older = factors.filter((other) => other.kind === kind.name).map((other) => other.id);
       await admitNewApp(queries, accountId, older);
@@ -77,15 +78,11 @@ export function enrolmentRoutes(parts: StepUpParts, kind: FactorKind): Router {
   }
 
   async function answered(waiting: Posted<'enrol'>): Promise<void> {
-    const news = await attempt(parts, waiting, {
+    await attempt(parts, waiting, {
       factor: `new-${kind.name}`,
       check: (transaction) => confirm(waiting, transaction),
       showAgain: (fault) => show(waiting, fault),
     });
-    // Whoever has just read a code off the phone needs no notice on it.
-    if (news?.proof && waiting.step.gate?.by !== 'sms') {
-      await notify(parts, waiting.res, waiting.session.accountId, 'factor-added');
-    }
   }
 
   const isOffered = ({ step }: Waiting<'enrol'>): boolean => meets(kind.reaches, step.level);

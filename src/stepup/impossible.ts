@@ -1,3 +1,4 @@
+import { WHY_NO_SMS } from '../login/next-step/strict-enrolment.ts';
 import { noteForHelpDesk } from './help-references.ts';
 import type { StepUpParts } from './parts.ts';
 import { phoneOf } from './sms/phones.ts';
@@ -9,12 +10,14 @@ export async function showImpossible(
   waiting: Waiting<'impossible'>,
 ): Promise<void> {
   const { accountId, homeLogin } = waiting.session;
+  const { passkeyCountsAt, smsBar, reason } = waiting.step;
+  const noText = smsBar ? WHY_NO_SMS[smsBar] : await whyNoText(parts, accountId);
   const helpReference = await noteForHelpDesk(parts, accountId, 'enrolment-impossible', {
     service: waiting.login.request.service.name,
     home: parts.homes.all().find(homeLogin.home)?.name,
-    cause: `no activation code, no recent MFA at home, and ${await whyNoText(parts, accountId)}`,
+    cause: passkeyCountsAt ? reason : `no activation code, no recent MFA at home, and ${noText}`,
   });
-  waiting.show('mfa-impossible', { helpReference });
+  waiting.show(passkeyCountsAt ? 'passkey-waits' : 'mfa-impossible', { helpReference });
 }
 
 async function whyNoText({ database, texts }: StepUpParts, accountId: string): Promise<string> {

@@ -4,7 +4,6 @@ import { typed } from '../platform/forms.ts';
 import { attempt } from './attempt.ts';
 import { redeemRecoveryCode } from './factors/recovery-codes.ts';
 import type { StepUpParts } from './parts.ts';
-import { notify } from './sms/notices.ts';
 import { formAtStep, type Posted } from './step-form.ts';
 import { atStep, STEP_UP } from './waiting.ts';
 
@@ -15,7 +14,7 @@ export function recoveryRoutes(parts: StepUpParts): Router {
   async function answered(waiting: Posted<'challenge'>): Promise<void> {
     const { accountId } = waiting.session;
     const event = 'recovery-code-used';
-    const passed = await attempt(parts, waiting, {
+    await attempt(parts, waiting, {
       factor: 'recovery-code',
       async check(transaction, at) {
         if (!(await redeemRecoveryCode(transaction, accountId, typed(waiting.req, 'code')))) {
@@ -27,7 +26,6 @@ export function recoveryRoutes(parts: StepUpParts): Router {
       },
       showAgain: (fault) => waiting.show('challenge-recovery', fault),
     });
-    if (passed) await notify(parts, waiting.res, accountId, event);
   }
 
   return Router()

@@ -11,7 +11,16 @@ export const STAFF_ID = '5'.repeat(32);
 const LOOKING = ['find', 'show', 'export', 'search-audit', 'list-conflicts', 'list-stock'];
 const LOOKING_AFTER = [
   ...['set-phone', 'activation-code', 'unlock', 'remove-factor', 'assign-token', 'resync-token'],
-  ...['log-out', 'suspend', 'resume', 'reset', 'unlink', 'dismiss-conflict', 'free-subject'],
+  ...[
+    'log-out',
+    'suspend',
+    'resume',
+    'reset',
+    'unlink',
+    'dismiss-conflict',
+    'confirm-passkey',
+    'free-subject',
+  ],
 ];
 const FOR_ADMINS = ['merge', 'delete', 'forget-token'];
 /** These name nobody, or filter what they list. */

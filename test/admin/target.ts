@@ -57,6 +57,12 @@ export async function targetFor(world, operation: string, home, accountId = newI
       VALUES (${id}, ${accountId}, 'totp', 'Fob', 'mfa', ${sealed(`totp ${accountId}`)}, ${TOTP}, 0,
               now(), now())`);
   }
+  if (operation === 'confirm-passkey') {
+    await database.run(sql`
+      UPDATE factors SET kind = 'passkey', sealed_secret = NULL, credential = '{}',
+                         by_code_at = ${new Date(clock())}
+      WHERE id = ${factor}`);
+  }
 
   return {
     accountId,

@@ -28,8 +28,12 @@ export const calls = fc.record({
 });
 
 /** `facts` are what happened in this very login. */
-export function checkCall({ step, request, progress, person, account, facts }) {
-  assert.ok(!['go-home', 'choose-home', 'impossible'].includes(step.kind), 'there is no home');
+export function checkCall({ step, request, progress, person, account, facts, settings }) {
+  assert.ok(!['go-home', 'choose-home'].includes(step.kind), 'there is no home');
+  assert.ok(
+    step.kind !== 'impossible' || settings.strict,
+    'only strict enrolment has a page for it',
+  );
   assert.notEqual(step.gate?.by, 'home-mfa');
   if (step.refusal === 'unmet') {
     const { factors, canBeTexted, hasActivationCode } = account;

@@ -1,3 +1,4 @@
+import { dayOf } from '../../src/accounts/identities/visits.ts';
 import { homeKey } from '../../src/login/records/home-organisation.ts';
 import { progressAfter, sessionAfter } from '../../src/login/pipeline/home-return.ts';
 import { callersLogin } from '../../src/login/pipeline/caller-session.ts';
@@ -11,18 +12,26 @@ import { HOUR } from '../../src/platform/clock.ts';
 export const VENDOR_MFA = 'urn:vendor:mfa';
 const STEP_UPS = ['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'];
 
+const isPasskey = ({ level }) => level === 'phishing-resistant';
+
+const enrolmentFacts = ({ wasReset, homeMfaAt, factors }) => ({
+  wasReset,
+  homeMfaOn: homeMfaAt === undefined ? null : dayOf(homeMfaAt),
+  passkeys: factors.filter(isPasskey).map((one) => ({ ...one, byCodeAt: one.byCodeAt ?? null })),
+});
+
 /**
  * One browser with several tabs, as the routes would drive the next step, with no HTTP and no
  * database. Beside Stile's records it keeps `facts`: what really happened, which Stile never reads.
  */
-export function imaginedBrowser(accounts, watch) {
+export function imaginedBrowser(accounts, watch, strict = false) {
   let now = 1_800_000_000_000;
   let session;
   let facts = [];
   let tabs = [];
   let latestCall;
   let loggedOut = false;
-  let settings = { trust: true, vendorCounts: true, phishingResistant: true };
+  let settings = { trust: true, vendorCounts: true, phishingResistant: true, strict };
 
   function policy() {
     const classes = settings.vendorCounts ? [VENDOR_MFA] : [];
@@ -46,7 +55,11 @@ export function imaginedBrowser(accounts, watch) {
       session: current(),
       loggedOut,
       rightPerson: [undefined, session?.accountId].includes(tab.request.subject),
-      factorOptions: { ...account, factorLevel: levels.length > 0 ? highest(levels) : undefined },
+      factorOptions: {
+        ...account,
+        factorLevel: levels.length > 0 ? highest(levels) : undefined,
+        strict: settings.strict && account ? enrolmentFacts(account) : undefined,
+      },
     });
     watch({ ...tab, now, account, person: session?.accountId, facts, settings, loggedOut });
     if (STEP_UPS.includes(tab.step.kind)) tab.progress.sessionId = session.id;
@@ -56,10 +69,17 @@ export function imaginedBrowser(accounts, watch) {
     if (['answer', 'refuse'].includes(tab.step.kind)) tabs = tabs.filter((open) => open !== tab);
   }
 
-  function prove(tab, { id, level }, news = {}) {
+  function prove(tab, { id, level, byCodeAt }, news = {}) {
     const proof = { kind: 'test', factorId: id, method: 'otp', level, at: now };
     session = { ...session, proofs: [...session.proofs, proof] };
-    facts.push({ where: 'stile', person: session.accountId, factorId: id, level, at: now });
+    facts.push({
+      where: 'stile',
+      person: session.accountId,
+      factorId: id,
+      level,
+      byCodeAt,
+      at: now,
+    });
     advance(tab, news);
   }
 
@@ -79,6 +99,7 @@ export function imaginedBrowser(accounts, watch) {
       endsAt,
     };
     const homeLogin = judgeHomeLogin(arrived, policy());
+    if (homeLogin.level !== 'single') accounts[person].homeMfaAt = now;
     if (session?.accountId !== person) facts = [];
     facts.push({ where: 'home', person, said, at: authTime, timeKnown, endsAt, audiences });
     session = sessionAfter(current(), ask, { accountId: person, homeLogin }, now);
@@ -95,19 +116,28 @@ export function imaginedBrowser(accounts, watch) {
     const { step } = tab;
     if (step.kind !== shown) return;
     const { factors } = accounts[session.accountId];
-    if (step.kind === 'unlock') advance(tab, { gate: { openedAt: now, by: 'sms' } });
+    if (step.kind === 'unlock')
+      advance(tab, { gate: { openedAt: now, by: step.bySms ? 'sms' : 'activation-code' } });
     if (step.kind === 'impossible') advance(tab, { gaveUp: true });
     if (step.kind === 'show-recovery-codes') advance(tab, { recoveryCodesUnread: false });
     if (step.kind === 'challenge') {
-      const factor = factors.find((one) => meets(one.level, step.level));
+      const fitting = factors.filter((one) => meets(one.level, step.level));
+      const factor = level === 'single' ? fitting[0] : fitting.at(-1);
       if (recovery) prove(tab, { level: 'mfa' }, { newFactor: 'offered' });
       else prove(tab, factor);
     }
     if (step.kind === 'enrol') {
       const factor = { id: `${now} ${factors.length}`, level: highest(['mfa', step.level, level]) };
+      if (step.heldProof) factor.byCodeAt = codeBehind(step.heldProof, factors);
       factors.push(factor);
       prove(tab, factor, { newFactor: 'settled', recoveryCodesUnread: Boolean(step.gate) });
     }
+  }
+
+  function codeBehind({ provedAt }, factors) {
+    const { factorId } = session.proofs.find(({ at }) => at === provedAt);
+    const passkey = factors.filter(isPasskey).find(({ id }) => id === factorId);
+    return passkey ? passkey.byCodeAt : now;
   }
 
   function removeFactor({ person }) {

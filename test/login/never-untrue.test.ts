@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { MFA, PHISHING_RESISTANT, PPT, UNSPECIFIED } from '../../src/login/records/levels.ts';
-import { HOUR, MINUTE } from '../../src/platform/clock.ts';
+import { DAY, HOUR, MINUTE } from '../../src/platform/clock.ts';
 import { CALLERS_CLASSES, calls, checkCall } from './callers-answers.ts';
 import { imaginedBrowser, VENDOR_MFA } from './imagined-browser.ts';
 
@@ -61,6 +61,7 @@ const events = fc.record({
     trust: fc.boolean(),
     vendorCounts: fc.boolean(),
     phishingResistant: mostly(true, false),
+    strict: fc.boolean(),
   }),
   level: levels,
   age: durations,
@@ -71,9 +72,11 @@ const events = fc.record({
 const accounts = fc.record({
   canBeTexted: fc.boolean(),
   hasActivationCode: mostly(false, true),
+  wasReset: mostly(false, true),
   factors: fc.subarray([
     { id: 'app', level: 'mfa' },
     { id: 'key', level: 'phishing-resistant' },
+    { id: 'new key', level: 'phishing-resistant', byCodeAt: 1_800_000_000_000 - 66 * HOUR },
   ]),
 });
 
@@ -114,6 +117,22 @@ function checkAnswer({ step, request, arrivedAt, progress, person, facts, settin
   }
 }
 
+function checkStrictness({ step, request, account, facts, settings, now }) {
+  if (step.kind === 'unlock' ? step.bySms : step.gate?.by === 'sms') {
+    assert.ok(!account.wasReset, 'no SMS after a reset');
+    assert.ok(now - (account.homeMfaAt ?? 0) > 90 * DAY, 'no SMS after MFA at home');
+  }
+  const claimed =
+    step.authnClass === PHISHING_RESISTANT || request.service.require === 'phishing-resistant';
+  if (step.kind === 'answer' && claimed && settings.phishingResistant) {
+    const counting = facts.filter(({ byCodeAt = 0 }) => now - byCodeAt >= 72 * HOUR);
+    assert.ok(
+      counting.some((fact) => rankOf(fact, settings) === 2),
+      'no passkey that a code has just let in',
+    );
+  }
+}
+
 function checkEnrolment({ step, progress, account, facts, settings, now }) {
   const homeLogin = facts.findLast(({ where }) => where === 'home');
   if (step.gate?.by === 'home-mfa') assert.ok(rankOf(homeLogin, settings) > 0, 'home is trusted');
@@ -141,6 +160,8 @@ test('no sequence of events yields a class that is not true', () => {
     if (request.service.secondFactorOnly) checkCall(moment);
     else if (step.kind === 'answer') checkAnswer(moment);
     if (step.kind === 'enrol') checkEnrolment(moment);
+    if (moment.settings.strict) checkStrictness(moment);
+    seen.add(step.smsBar ?? (step.passkeyCountsAt && 'passkey-waits'));
     assert.ok(forcedLogins <= 1, 'a login goes home forced at most once');
     assert.ok(homeLogins <= 4, 'a login does not go home for ever');
     assert.ok(!(request.passive && loggedOut) || step.kind === 'refuse', 'a logout holds');
@@ -148,9 +169,15 @@ test('no sequence of events yields a class that is not true', () => {
   }
 
   fc.assert(
-    fc.property(accounts, accounts, fc.array(events, { minLength: 40 }), (ada, ben, history) => {
-      history.forEach(imaginedBrowser(structuredClone({ ada, ben }), watch));
-    }),
+    fc.property(
+      accounts,
+      accounts,
+      fc.array(events, { minLength: 40 }),
+      fc.boolean(),
+      (ada, ben, history, strict) => {
+        history.forEach(imaginedBrowser(structuredClone({ ada, ben }), watch, strict));
+      },
+    ),
     { seed: 2026, numRuns: 1500 },
   );
 
@@ -159,6 +186,7 @@ test('no sequence of events yields a class that is not true', () => {
     ...['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'],
     ...['unmet', 'not-fresh', 'wrong-subject', 'session-ended', 'needs-interaction'],
     'restricted-by-home',
+    ...['reset', 'home-mfa', 'passkey-waits'],
     ...Object.keys(CALLERS_CLASSES),
     'unsupported',
   ];

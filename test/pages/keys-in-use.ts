@@ -36,9 +36,9 @@ const FILLINGS = {
   ],
   'notice.*': [
     ...quotedIn('src/stepup/account/overview.ts', /DONE = ([^;]+)/g),
-    ...quotedIn('src/stepup/**/*.ts', /await (?:notify|change)\((.+)/g),
-    ...quotedIn('src/stepup/recovery.ts', /event = (.+)/g),
+    ...quotedIn('src/notices/events.ts', /(?: TOLD = |\? event : )([^;]+)/g),
   ],
+  'mail.by-*': quotedIn('src/notices/notice.ts', /actorKind: (.+)/g),
   'passkey.*': quotedIn('views/parts/passkey-form.ejs', /trouble of (.+)/g),
   'problem.*.advice': problemKinds(),
   'problem.*.title': problemKinds(),

@@ -107,6 +107,9 @@ export interface Removed {
 /** Leaves the account as before its first factor, but home's word on its phone stays untaken. */
 export async function reset(operation: Operation, accountId: string): Promise<Removed> {
   const removed = await removeAccess(operation.transaction, accountId);
+  await operation.transaction.run(
+    sql`UPDATE accounts SET was_reset = true WHERE id = ${accountId}`,
+  );
   await record(operation, accountId, 'reset', removed);
   return removed;
 }

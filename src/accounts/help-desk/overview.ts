@@ -11,7 +11,17 @@ export interface Overview extends Summary {
   identifiers: Identity['identifiers'];
   identities: Identity[];
   conflicts: Conflict[];
-  factors: { id: string; kind: string; name: string; createdAt: number; lastUsedAt: number }[];
+  factors: ListedFactor[];
+}
+
+interface ListedFactor {
+  id: string;
+  kind: string;
+  name: string;
+  createdAt: number;
+  lastUsedAt: number;
+  /** Of a passkey that strict enrolment does not yet count as phishing-resistant. */
+  waitsUntil?: number;
 }
 
 interface Summary {

@@ -114,6 +114,8 @@ export async function absorbAccount(
     )
     UPDATE accounts AS kept
     SET had_factor = kept.had_factor OR ended.had_factor,
+        was_reset = kept.was_reset OR ended.was_reset,
+        home_mfa_on = greatest(kept.home_mfa_on, ended.home_mfa_on),
         suspended_at = least(kept.suspended_at, ended.suspended_at),
         phone = CASE WHEN ${TAKES_PHONE} THEN ended.phone ELSE kept.phone END,
         phone_set_by = CASE WHEN ${TAKES_PHONE} THEN ended.phone_set_by ELSE kept.phone_set_by END

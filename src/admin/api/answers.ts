@@ -53,6 +53,7 @@ export const account = z.looseObject({
       name: z.string(),
       createdAt: time,
       lastUsedAt: time,
+      waitsUntil: time.optional().describe('Of a passkey that is not yet phishing-resistant.'),
     }),
   ),
   recoveryCodes: z.int(),

@@ -1,3 +1,4 @@
+import { enrolmentFactsOf, NO_ENROLMENT_FACTS } from '../../accounts/strict-enrolment.ts';
 import type { Config } from '../../config/schema.ts';
 import {
   knownClasses,
@@ -68,6 +69,10 @@ export async function explain(
       ? await factorOptionsOf(database, accountId, canText, now)
       : NO_FACTOR_OPTIONS;
   const factorOptions = { ...stored, canBeTexted: directory?.canBeTexted ?? stored.canBeTexted };
+  if (config.enrolment.strict) {
+    factorOptions.strict =
+      database && accountId ? await enrolmentFactsOf(database, accountId) : NO_ENROLMENT_FACTS;
+  }
   const classes = knownClasses(config.phishingResistant);
   const request = requestOf(question, service);
   const levels =

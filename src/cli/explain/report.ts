@@ -51,7 +51,7 @@ function actionOf(step: Step): string {
     case 'unlock':
       return `Ask for ${step.bySms ? 'a code sent by SMS' : 'the activation code'}`;
     case 'impossible':
-      return 'Explain that MFA is impossible, and offer the way back to the service';
+      return `Explain that ${step.passkeyCountsAt ? 'the passkey must wait' : 'MFA is impossible'}, and offer the way back to the service`;
     case 'enrol':
       return `Enrol ${factorOf(step)}`;
     case 'show-recovery-codes':

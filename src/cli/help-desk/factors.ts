@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import * as factors from '../../help-desk/operations/factors.ts';
+import { configOf } from '../config-option.ts';
 import { timeText } from '../terminal.ts';
 import { removedText } from './account.ts';
 import { reportOnUser } from './with-desk.ts';
@@ -30,11 +31,24 @@ export function removeFactor(command: Command): Promise<void> {
   );
 }
 
+export function confirmPasskey(command: Command): Promise<void> {
+  return reportOnUser(
+    command,
+    (call, user) => factors.confirmPasskey(call, user, command.args[1] ?? ''),
+    (user, { name, changed }) => [
+      `The passkey ${JSON.stringify(name)} of ${user} ${changed ? 'waits no longer' : 'was not waiting'}.`,
+    ],
+  );
+}
+
 export function reset(command: Command): Promise<void> {
+  const { strict } = configOf(command).enrolment;
   return reportOnUser(command, factors.reset, (user, { phone, ...removed }) => [
     `Reset ${user}: ${removedText(removed)}.`,
-    phone === null
-      ? 'To unlock a new factor, use `stile user activation-code` or `stile user set-phone`.'
-      : `A code sent to ${phone} unlocks a new factor. If that phone is lost, use \`stile user set-phone\` now.`,
+    strict
+      ? 'To unlock a new factor, use `stile user activation-code`. Strict enrolment takes no SMS now.'
+      : phone === null
+        ? 'To unlock a new factor, use `stile user activation-code` or `stile user set-phone`.'
+        : `A code sent to ${phone} unlocks a new factor. If that phone is lost, use \`stile user set-phone\` now.`,
   ]);
 }

@@ -28,8 +28,11 @@ export function overviewReport(
     ],
     Phone: [overview.phone ?? 'none'],
     Factors: factors.map(
-      ({ id, kind, name, createdAt, lastUsedAt }) =>
-        `${kind} ${JSON.stringify(name)}, added ${timeText(createdAt)}, last used ${timeText(lastUsedAt)}, ID ${id}`,
+      ({ id, kind, name, createdAt, lastUsedAt, waitsUntil }) =>
+        `${kind} ${JSON.stringify(name)}, added ${timeText(createdAt)}, last used ${timeText(lastUsedAt)}, ID ${id}` +
+        (waitsUntil
+          ? `; not phishing-resistant before ${timeText(waitsUntil)}, or \`stile user confirm-passkey\``
+          : ''),
     ),
     'Recovery codes': [`${overview.recoveryCodes} left`],
     'Activation code': [activationCodeEnd === null ? 'none' : `valid until ${activationCodeEnd}`],

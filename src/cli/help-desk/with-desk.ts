@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import type { Call } from '../../help-desk/parts.ts';
 import type { Done, UserName } from '../../help-desk/with-user.ts';
+import { knownClasses } from '../../login/records/levels.ts';
 import { foreseeing } from '../../login/sessions/logout.ts';
+import { createNotices } from '../../notices/notices.ts';
 import { createSealer } from '../../platform/keys/sealer.ts';
 import { configOf } from '../config-option.ts';
 import { withDatabase, withExistingDatabase } from '../storage.ts';
@@ -42,6 +44,9 @@ export function withDesk<Result>(
       scope: config.scope,
       admin: config.admin ?? { staff: [], tokens: [] },
       homes: homeListOf(config, database),
+      notices: createNotices(config, clock),
+      strictEnrolment: config.enrolment.strict,
+      classes: knownClasses(config.phishingResistant),
       logout: { foresee: foreseeing({ database, clock }, backChannels(config, database, sealer)) },
       async resynchronise(operation, serial, codes) {
         const { resynchronise } = await import('../../stepup/factors/resync.ts');

@@ -3,6 +3,7 @@ import * as changes from '../../accounts/help-desk/changes.ts';
 import { overviewOf, type Overview } from '../../accounts/help-desk/overview.ts';
 import { Refused } from '../../accounts/help-desk/refused.ts';
 import type { CountryCode } from '../../accounts/phone-number.ts';
+import { passkeyWaitsOf } from '../../login/policy/passkey-waits.ts';
 import type { Call } from '../parts.ts';
 import { permit } from '../perform.ts';
 import { withUser, type Done, type UserName } from '../with-user.ts';
@@ -11,8 +12,10 @@ import { conflictsInReach } from './conflicts.ts';
 export function show(call: Call, user: UserName): Promise<Done<Overview>> {
   return withUser(call, 'show', user, async ({ transaction, at }, accountId) => {
     const overview = await overviewOf(transaction, accountId, at);
+    const waits = await passkeyWaitsOf({ ...call, database: transaction }, accountId);
     return {
       ...overview,
+      factors: overview.factors.map((factor) => ({ ...factor, waitsUntil: waits.get(factor.id) })),
       conflicts: await conflictsInReach(call, transaction, overview.conflicts),
     };
   });

@@ -1,4 +1,5 @@
 import * as changes from '../../accounts/help-desk/changes.ts';
+import { confirmPasskey as endPasskeysWait } from '../../accounts/help-desk/confirm-passkey.ts';
 import { overviewOf } from '../../accounts/help-desk/overview.ts';
 import type { Call } from '../parts.ts';
 import { withUser, type Done, type UserName } from '../with-user.ts';
@@ -23,6 +24,16 @@ export function removeFactor(
 ): Promise<Done<{ kind: string; name: string }>> {
   return withUser(call, 'remove-factor', user, (operation, accountId) =>
     changes.removeFactor(operation, accountId, factorId),
+  );
+}
+
+export function confirmPasskey(
+  call: Call,
+  user: UserName,
+  factorId: string,
+): Promise<Done<{ name: string; changed: boolean }>> {
+  return withUser(call, 'confirm-passkey', user, (operation, accountId) =>
+    endPasskeysWait(operation, accountId, factorId),
   );
 }
 

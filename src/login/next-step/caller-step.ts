@@ -21,3 +21,14 @@ export function sessionFits({ request, session }: Situation): boolean {
   if (!request.service.secondFactorOnly) return word === undefined;
   return word?.caller === request.service.id && word.subject === request.subject;
 }
+
+/**
+ * A caller may take `unmet` for leave to let a password through. So whomever only strict enrolment
+ * holds up gets the page, and from there nothing but a cancellation.
+ */
+export function stepForCaller({ factorOptions }: Situation, step: Step): Step {
+  const isHeldUp = factorOptions.factorLevel !== undefined || factorOptions.smsWithheld;
+  if (!isHeldUp) return step.kind === 'impossible' ? refuse('unmet', step.reason) : step;
+  const isUnmet = step.kind === 'refuse' && step.refusal === 'unmet';
+  return isUnmet ? refuse('cancelled', step.reason) : step;
+}

@@ -1,4 +1,5 @@
 import { SESSION_TIME_FOR_STEP_UP } from '../../accounts/lifetimes.ts';
+import { timeText } from '../../platform/time-text.ts';
 import type { HomeOrganisation } from '../records/home-organisation.ts';
 import { meets } from '../records/levels.ts';
 import type { Demand } from './demand.ts';
@@ -6,7 +7,8 @@ import { goHomeStep } from './home-step.ts';
 import { heldProofOf, openGate } from './leave.ts';
 import type { Situation } from './situation.ts';
 import { trueAnswer, type Assurance } from './assurance.ts';
-import { refuse, type Step } from './step.ts';
+import { refuse, type Step, type StepOf } from './step.ts';
+import { endOfPasskeyWait, newPasskeyWaits, WHY_NO_SMS } from './strict-enrolment.ts';
 
 /** The step-up page that is due. */
 export function factorStep(
@@ -50,12 +52,15 @@ function firstFactorStep(
     const reason = 'the MFA at home is too old to unlock a first factor';
     return goHomeStep(situation, home, { target: demand.target, forced: true, reason });
   }
+  const { smsBar } = factorOptions;
+  const whyNoSms = smsBar ? `; ${WHY_NO_SMS[smsBar]}` : '';
   if (factorOptions.canBeTexted || factorOptions.hasActivationCode) {
     const key = factorOptions.canBeTexted ? 'a trusted phone' : 'an activation code';
-    const reason = `the account has no factor, but it has ${key}`;
+    const reason = `the account has no factor, but it has ${key}${whyNoSms}`;
     return { kind: 'unlock', bySms: factorOptions.canBeTexted, reason };
   }
-  return impossibleStep(situation, assurance, demand);
+  const reason = `the account has no factor and no way to enrol one${whyNoSms}`;
+  return impossibleStep(situation, assurance, demand, { reason, ...(smsBar && { smsBar }) });
 }
 
 /** The only way to a weaker class than the target. */
@@ -63,12 +68,13 @@ function impossibleStep(
   { request, progress }: Situation,
   assurance: Assurance,
   demand: Demand,
+  why: Omit<StepOf<'impossible'>, 'kind' | 'fallsBack'>,
 ): Step {
-  const reason = 'the account has no factor and no way to enrol one';
+  const { reason } = why;
   const weaker = request.accountTask
     ? undefined
     : trueAnswer(assurance, { ...demand, target: request.service.require });
-  if (!progress.gaveUp) return { kind: 'impossible', fallsBack: weaker !== undefined, reason };
+  if (!progress.gaveUp) return { kind: 'impossible', fallsBack: weaker !== undefined, ...why };
   if (!weaker) return refuse('unmet', reason);
   return { ...weaker, reason: `${reason}, and the service accepts a weaker class` };
 }
@@ -77,6 +83,10 @@ function impossibleStep(
 function furtherFactorStep(situation: Situation, assurance: Assurance, demand: Demand): Step {
   const { target } = demand;
   const tooWeak = !meets(situation.factorOptions.factorLevel ?? 'single', target);
+  const countsAt = meets(assurance.level, target) ? undefined : endOfPasskeyWait(situation);
+  if (target === 'phishing-resistant' && countsAt !== undefined) {
+    return waitStep(situation, assurance, demand, { countsAt, hasOlderPasskey: !tooWeak });
+  }
   if (!tooWeak && !wantsNewFactor(situation, assurance)) {
     return { kind: 'challenge', level: target, reason: 'the account has a factor' };
   }
@@ -86,7 +96,23 @@ function furtherFactorStep(situation: Situation, assurance: Assurance, demand: D
     return { kind: 'challenge', level: 'mfa', reason: `${reason}, so one must be proved first` };
   }
   const optional = meets(assurance.level, target) && situation.request.accountTask !== 'add-factor';
-  return { kind: 'enrol', level: target, heldProof, optional, reason };
+  const step: Step = { kind: 'enrol', level: target, heldProof, optional, reason };
+  return newPasskeyWaits(situation, heldProof.provedAt) ? { ...step, passkeyWaits: true } : step;
+}
+
+/** A factor is proved first: a password alone learns nothing, and a weaker class needs one too. */
+function waitStep(
+  situation: Situation,
+  assurance: Assurance,
+  demand: Demand,
+  { countsAt, hasOlderPasskey }: { countsAt: number; hasOlderPasskey: boolean },
+): Step {
+  const reason = `under strict enrolment, the passkey that a code let in is not phishing-resistant before ${timeText(countsAt)}, unless the help desk confirms it`;
+  if (assurance.proofs.length === 0 && !meets(assurance.level, 'mfa')) {
+    return { kind: 'challenge', level: 'mfa', reason: 'the account has a factor' };
+  }
+  const why = { reason, passkeyCountsAt: countsAt, hasOlderPasskey };
+  return impossibleStep(situation, assurance, demand, why);
 }
 
 function wantsNewFactor(situation: Situation, assurance: Assurance): boolean {

@@ -3,7 +3,7 @@ import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts'
 import { meets } from '../records/levels.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import type { Session } from '../records/session.ts';
-import { sessionFits, unsupportedStep } from './caller-step.ts';
+import { sessionFits, stepForCaller, unsupportedStep } from './caller-step.ts';
 import { demandOf, type Demand } from './demand.ts';
 import { directoryStep } from './directory-step.ts';
 import { factorStep, hasFactorWork } from './factor-step.ts';
@@ -14,9 +14,11 @@ import { awaitsLink, linkStep } from './link-step.ts';
 import type { Situation } from './situation.ts';
 import { assuranceOf, trueAnswer } from './assurance.ts';
 import { refuse, type Step } from './step.ts';
+import { underStrictEnrolment } from './strict-enrolment.ts';
 
 /** The one decision. Nothing else says that a login is finished, or with what. */
-export function nextStep(situation: Situation): Step {
+export function nextStep(given: Situation): Step {
+  const situation = underStrictEnrolment(given);
   const demand = demandOf(situation.request, situation.classes);
   const unsupported = unsupportedStep(situation);
   if (unsupported) return unsupported;
@@ -150,8 +152,8 @@ function levelStep(
   if (request.passive) return refuse('needs-interaction', 'a second factor is needed');
 
   const step = factorStep(situation, assurance, demand, home);
+  if (!home) return stepForCaller(situation, step);
   if (step.kind !== 'impossible') return step;
-  if (!home) return refuse('unmet', step.reason);
   const trustsHome = home.policy.mfa.trust;
   if (!trustsHome || hasBeenHome(situation)) return { ...step, trustsHome };
   const reason = 'only MFA at home can help, and the user may have turned it on';

@@ -1,9 +1,13 @@
+import type { EnrolmentFacts } from '../../accounts/strict-enrolment.ts';
 import type { HomeChoice } from '../homes/homes.ts';
 import type { DirectoryAnswer } from '../records/directory.ts';
 import type { KnownClasses, Level } from '../records/levels.ts';
 import type { Login } from '../records/login.ts';
 import type { Release } from '../records/release.ts';
 import type { Session } from '../records/session.ts';
+
+/** Why strict enrolment lets no SMS open the gate. */
+export type SmsBar = 'reset' | 'home-mfa';
 
 /** How the session's account can prove a second factor, or come by one. */
 export interface FactorOptions {
@@ -15,6 +19,12 @@ export interface FactorOptions {
   gateWithdrawn?: boolean;
   /** It has an imported factor, which came without recovery codes, and has none. */
   awaitsRecoveryCodes?: boolean;
+  /** Given only under strict enrolment, which makes the rest of it. */
+  strict?: EnrolmentFacts;
+  smsBar?: SmsBar;
+  /** But for the bar, it could be texted. */
+  smsWithheld?: boolean;
+  passkeyWait?: { waiting: { id: string; countsAt: number }[]; counting: string[] };
 }
 
 export const NO_FACTOR_OPTIONS: FactorOptions = { canBeTexted: false, hasActivationCode: false };

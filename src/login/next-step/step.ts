@@ -4,6 +4,7 @@ import type { LinkLeave } from '../records/link.ts';
 import type { Gate, HeldProof } from '../records/login.ts';
 import type { Answer, Basis, Refusal } from '../records/outcome.ts';
 import type { Bar, Release } from '../records/release.ts';
+import type { SmsBar } from './situation.ts';
 
 export type LinkObstacle = 'failed-at-home' | 'not-fresh' | 'already-yours' | 'no-gate';
 
@@ -17,9 +18,24 @@ type Action =
   | { kind: 'challenge'; level: Level }
   /** Open the gate to a first factor. An activation code always does. */
   | { kind: 'unlock'; bySms: boolean }
-  | { kind: 'impossible'; fallsBack: boolean; trustsHome?: boolean }
+  | {
+      kind: 'impossible';
+      fallsBack: boolean;
+      trustsHome?: boolean;
+      smsBar?: SmsBar;
+      /** If all that is lacking is the end of a new passkey's wait. */
+      passkeyCountsAt?: number;
+      hasOlderPasskey?: boolean;
+    }
   /** Only a first factor comes through a gate, and a further one on a proof. */
-  | { kind: 'enrol'; level: Level; gate?: Gate; heldProof?: HeldProof; optional: boolean }
+  | {
+      kind: 'enrol';
+      level: Level;
+      gate?: Gate;
+      heldProof?: HeldProof;
+      optional: boolean;
+      passkeyWaits?: boolean;
+    }
   /** With `issue` they are yet to be made. */
   | { kind: 'show-recovery-codes'; issue?: boolean }
   /** Ask whether to add the new identity. */

@@ -3,7 +3,7 @@ import { homeOfPerson } from '../homes/caller-home.ts';
 import { isMissed } from '../records/directory.ts';
 import type { Login } from '../records/login.ts';
 import { consultDirectory } from './directory/consult.ts';
-import { factorOptionsOf } from './factor-options.ts';
+import { factorOptionsOf, withStrictFacts } from './factor-options.ts';
 import { otherAccountOf } from './linking/other-account.ts';
 import { demandOf } from '../next-step/demand.ts';
 import { nextStep } from '../next-step/next-step.ts';
@@ -43,6 +43,17 @@ export async function decide(
       ? session !== undefined && subjects.names(name, session, service)
       : name === release?.subject || isMissed(directory);
   const now = clock();
+  // A service that needs no factor may still be told of one, so a passkey's proof is always judged.
+  const judgesProof =
+    parts.strictEnrolment && session?.proofs.some(({ level }) => level === 'phishing-resistant');
+  const factorOptions =
+    session && (factorsMatter || judgesProof)
+      ? await withStrictFacts(
+          parts,
+          session.accountId,
+          await factorOptionsOf(database, session.accountId, canText, now, login.progress.gate),
+        )
+      : NO_FACTOR_OPTIONS;
   return nextStep({
     ...login,
     request,
@@ -54,9 +65,7 @@ export async function decide(
     directory,
     release,
     rightPerson: subject === undefined || isNamed(subject),
-    factorOptions: factorsMatter
-      ? await factorOptionsOf(database, session.accountId, canText, now, login.progress.gate)
-      : NO_FACTOR_OPTIONS,
+    factorOptions,
     otherAccount: await otherAccountOf(parts, login.progress, now),
   });
 }

@@ -1,7 +1,8 @@
+import { enrolmentFactsOf } from '../../accounts/strict-enrolment.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import type { Gate } from '../records/login.ts';
-import { highest, type Level } from '../records/levels.ts';
+import { highest, PHISHING_RESISTANT, type KnownClasses, type Level } from '../records/levels.ts';
 import { NO_FACTOR_OPTIONS, type FactorOptions } from '../next-step/situation.ts';
 
 /** Whether a text message can go to this number. Never, without an SMS provider. */
@@ -38,6 +39,17 @@ export async function factorOptionsOf(
     ...(row.awaitsRecoveryCodes && { awaitsRecoveryCodes: true }),
     ...(gate && { gateWithdrawn: isWithdrawn(gate, row, now) }),
   };
+}
+
+/** Adds what strict enrolment judges by, where that could change anything. */
+export async function withStrictFacts(
+  parts: { database: Queries; classes: KnownClasses; strictEnrolment: boolean },
+  accountId: string,
+  options: FactorOptions,
+): Promise<FactorOptions> {
+  const isMoot = options.factorLevel !== undefined && !parts.classes.has(PHISHING_RESISTANT);
+  if (!parts.strictEnrolment || isMoot) return options;
+  return { ...options, strict: await enrolmentFactsOf(parts.database, accountId) };
 }
 
 function isWithdrawn({ by, key, keyExpiresAt = 0 }: Gate, row: Row, now: number): boolean {

@@ -1,5 +1,6 @@
 import type { Response } from 'express';
 import { identityForLogin } from '../../accounts/identities/identity-for-login.ts';
+import { noteHomeMfa } from '../../accounts/strict-enrolment.ts';
 import { Problem } from '../../platform/problem.ts';
 import { arrivalOf } from '../homes/identity-rules.ts';
 import type { HomeLogin } from '../records/home-login.ts';
@@ -13,7 +14,7 @@ import type { Session } from '../records/session.ts';
 
 /** Gives the person who came back from home an account, and this browser their session. */
 export async function openSession(
-  { database, clock, classes, homes, sessions, logout }: LoginParts,
+  { database, clock, classes, homes, sessions, logout, strictEnrolment }: LoginParts,
   res: Response,
   homeRequest: HomeRequest,
   arrived: HomeLogin,
@@ -24,6 +25,9 @@ export async function openSession(
   const { accountId, identityId, gateWaived } = await identityForLogin(database, arrival, clock());
   const kept = gateWaived ? waivedLogin(arrived) : { ...arrived, phone: undefined };
   const homeLogin = judgeHomeLogin(kept, { classes, homes });
+  if (strictEnrolment && homeLogin.level !== 'single') {
+    await noteHomeMfa(database, accountId, clock());
+  }
   const person = { accountId, identityId, homeLogin };
 
   const former = await sessions.current(res);

@@ -1,3 +1,4 @@
+import type { Notices } from '../../notices/notices.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { createHomes, type Homes } from '../homes/homes.ts';
 import type { Directory } from '../records/directory.ts';
@@ -14,6 +15,8 @@ export interface LoginParts extends Platform {
   canText: CanText;
   scope: string;
   directory?: Directory;
+  notices: Notices;
+  strictEnrolment: boolean;
   sides: Sides;
   homes: Homes;
   sessions: Sessions;
@@ -28,7 +31,12 @@ export function createLoginParts(
     canText,
     scope,
     directory,
-  }: Pick<LoginParts, 'classes' | 'canText' | 'scope' | 'directory'>,
+    notices,
+    strictEnrolment,
+  }: Pick<
+    LoginParts,
+    'classes' | 'canText' | 'scope' | 'directory' | 'notices' | 'strictEnrolment'
+  >,
 ): LoginParts {
   const sides: Sides = { homes: new Map(), services: new Map() };
   const homes = createHomes(sides);
@@ -39,10 +47,12 @@ export function createLoginParts(
     canText,
     scope,
     directory,
+    notices,
+    strictEnrolment,
     sides,
     homes,
     sessions,
     subjects: createSubjects(platform.keys, scope),
-    logout: createLogout(platform, sessions, sides),
+    logout: createLogout({ ...platform, notices }, sessions, sides),
   };
 }

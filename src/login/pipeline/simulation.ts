@@ -1,3 +1,4 @@
+import { waitingPasskeys } from '../../accounts/strict-enrolment.ts';
 import type { DirectoryAnswer } from '../records/directory.ts';
 import type { JudgedHomeLogin } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
@@ -11,7 +12,7 @@ import type { Release } from '../records/release.ts';
 import { takesHome } from '../records/service.ts';
 import { nextStep } from '../next-step/next-step.ts';
 import type { FactorOptions, Situation } from '../next-step/situation.ts';
-import type { Step } from '../next-step/step.ts';
+import type { Step, StepOf } from '../next-step/step.ts';
 
 export interface Script {
   request: LoginRequest;
@@ -51,9 +52,9 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     ...changes,
     progress: { ...situation.progress, ...news },
   });
-  const proving = (level: Level): Partial<Situation> => {
+  const proving = (level: Level, factorId = 'simulated'): Partial<Situation> => {
     const [kind, method] = level === 'mfa' ? ['app or passkey', 'otp'] : ['passkey', 'pop'];
-    const proof = { kind, factorId: 'simulated', method, level, at: now };
+    const proof = { kind, factorId, method, level, at: now };
     return { session: session && { ...session, proofs: [...session.proofs, proof] } };
   };
 
@@ -70,13 +71,16 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
       });
     }
     case 'challenge':
-      return withNews({ sessionId: session?.id }, proving(step.level));
+      return withNews(
+        { sessionId: session?.id },
+        proving(step.level, passkeyFor(step.level, situation)),
+      );
     case 'unlock':
       return withNews({ gate: { openedAt: now, by: step.bySms ? 'sms' : 'activation-code' } });
     case 'enrol':
       return withNews(
         { recoveryCodesUnread: step.gate !== undefined },
-        { ...proving(step.level), factorOptions: { ...factorOptions, factorLevel: step.level } },
+        { ...proving(step.level, 'new'), factorOptions: withNewFactor(situation, step) },
       );
     case 'show-recovery-codes':
       return withNews(
@@ -95,6 +99,28 @@ function after(step: Step, situation: Situation, script: Script): Situation | un
     case 'refuse':
       return undefined;
   }
+}
+
+/** A user shows a passkey that counts, if they need one. */
+function passkeyFor(
+  level: Level,
+  { factorOptions: { strict }, now }: Situation,
+): string | undefined {
+  if (!strict || level === 'mfa') return undefined;
+  const waiting = waitingPasskeys(strict, now).map(({ id }) => id);
+  return strict.passkeys.find((one) => one.level === level && !waiting.includes(one.id))?.id;
+}
+
+function withNewFactor({ factorOptions, now }: Situation, step: StepOf<'enrol'>): FactorOptions {
+  const { strict } = factorOptions;
+  const { level } = step;
+  const added =
+    level === 'mfa' ? [] : [{ id: 'new', level, byCodeAt: step.passkeyWaits ? now : null }];
+  return {
+    ...factorOptions,
+    factorLevel: level,
+    strict: strict && { ...strict, passkeys: [...strict.passkeys, ...added] },
+  };
 }
 
 function callersSession({ request, home, now }: Script): Situation['session'] {

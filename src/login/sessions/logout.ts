@@ -1,6 +1,7 @@
 import type { Response } from 'express';
 import { importedIdentifiersOf } from '../../accounts/imported-identifiers.ts';
 import { audit } from '../../accounts/audit.ts';
+import type { Notices } from '../../notices/notices.ts';
 import { DAY } from '../../platform/clock.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -36,7 +37,7 @@ export interface Logout {
   /** `alreadyKnows` is a service that need not be told. */
   end(sessionId: string, alreadyKnows?: ServiceName): Promise<LogoutResult>;
   /** Also ends offline access. */
-  everywhere(accountId: string): Promise<LogoutResult>;
+  everywhere(accountId: string, language?: string): Promise<LogoutResult>;
   /** For a transaction that is about to delete an account or an identity, and its sessions with it. */
   foresee(
     transaction: Queries,
@@ -47,13 +48,16 @@ export interface Logout {
 }
 
 export function createLogout(
-  { database, clock }: Platform,
+  { database, clock, notices }: Platform & { notices: Notices },
   sessions: Sessions,
   sides: Sides,
 ): Logout {
-  function endSessions(which: Sql, event: string): Promise<Participant[]> {
-    return database.transaction(async (transaction) => {
-      const ended = await transaction.all<{ accountId: string; participants: Participant[] }>(sql`
+  async function endSessions(
+    transaction: Queries,
+    which: Sql,
+    event: string,
+  ): Promise<Participant[]> {
+    const ended = await transaction.all<{ accountId: string; participants: Participant[] }>(sql`
         WITH ended AS (
           DELETE FROM sessions WHERE ${which} RETURNING id, account_id, token_hash
         ), remembered AS (
@@ -65,12 +69,11 @@ export function createLogout(
                                    'subject', subject, 'sessionIndex', session_index)
           FROM participants WHERE session_id = ended.id) AS participants
         FROM ended`);
-      const accountId = ended[0]?.accountId;
-      if (accountId) {
-        await audit(transaction, { at: clock(), event, actor: 'user', accountId, detail: {} });
-      }
-      return ended.flatMap(({ participants }) => participants);
-    });
+    const accountId = ended[0]?.accountId;
+    if (accountId) {
+      await audit(transaction, { at: clock(), event, actor: 'user', accountId, detail: {} });
+    }
+    return ended.flatMap(({ participants }) => participants);
   }
 
   const tell = (participants: Participant[]): Promise<LogoutResult> =>
@@ -89,7 +92,9 @@ export function createLogout(
         FROM participants JOIN sessions ON sessions.id = session_id
         WHERE session_index = ${sessionIndex} AND protocol = ${protocol} AND service_id = ${id}`),
     async end(sessionId, alreadyKnows) {
-      const participants = await endSessions(sql`id = ${sessionId}`, 'logout');
+      const participants = await database.transaction((transaction) =>
+        endSessions(transaction, sql`id = ${sessionId}`, 'logout'),
+      );
       return tell(
         participants.filter(
           ({ protocol, serviceId }) =>
@@ -97,9 +102,17 @@ export function createLogout(
         ),
       );
     },
-    async everywhere(accountId) {
-      const participants = await endSessions(sql`account_id = ${accountId}`, 'logout-everywhere');
+    async everywhere(accountId, language) {
+      const { participants, watch } = await database.transaction(async (transaction) => {
+        const watch = notices.watch(transaction, language);
+        await watch.before(accountId);
+        const ofAccount = sql`account_id = ${accountId}`;
+        const participants = await endSessions(transaction, ofAccount, 'logout-everywhere');
+        await watch.store();
+        return { participants, watch };
+      });
       for (const side of sides.services.values()) await side.revokeAll?.(accountId);
+      await watch.send();
       return tell(participants);
     },
     foresee: foreseeing({ database, clock }, sides.services),

@@ -29,6 +29,9 @@ export interface Pages {
   preferLanguages(res: Response, languages: string[]): void;
   /** The words in this response's language. */
   words(res: Response): Translate;
+  languageOf(res: Response): string;
+  /** For what is said outside any response. English, if the language is not known. */
+  wordsIn(language: string): Translate;
   assets: Router;
 }
 
@@ -76,6 +79,8 @@ export function createPages(baseUrl: string, branding: Branding, browsers: Brows
     postOnward: (res, action, fields) => show(res, 'post-onward', { action, fields }),
     preferLanguages: (res, languages) => preferred.set(res, languages),
     words: (res) => catalogue.translator(languageOf(res)),
+    languageOf,
+    wordsIn: (language) => catalogue.translator(language),
     assets: assets.router,
   };
 }

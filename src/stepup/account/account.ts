@@ -1,6 +1,5 @@
 import { Router } from 'express';
 import type { ServiceSide } from '../../login/records/outcome.ts';
-import { notify } from '../sms/notices.ts';
 import {
   accountReply,
   guarded,
@@ -69,7 +68,6 @@ async function logOutEverywhere(
   { res, session, receipt }: Visit,
 ): Promise<void> {
   await parts.database.run(receipt.statement({ event: 'logout' }));
-  const result = await parts.logout.everywhere(session.accountId);
-  await notify(parts, res, session.accountId, 'logout-everywhere');
+  const result = await parts.logout.everywhere(session.accountId, parts.pages.languageOf(res));
   parts.pages.show(res, 'logged-out', result);
 }

@@ -1,12 +1,11 @@
 import { audit } from '../../accounts/audit.ts';
+import type { Watch } from '../../notices/notices.ts';
 import type { Queries } from '../../platform/database.ts';
 import { UnsavedForm } from '../../platform/forms.ts';
 import { Problem } from '../../platform/problem.ts';
 import { withSessionsAccount } from '../account-lock.ts';
 import { isFault, type Fault } from '../fault.ts';
 import type { Effect } from '../receipts.ts';
-import { notify } from '../sms/notices.ts';
-import { phoneOf } from '../sms/phones.ts';
 import type { AccountParts, Visit } from './access.ts';
 import { isOldForm } from './form-id.ts';
 
@@ -19,7 +18,7 @@ interface Made extends Pick<Effect, 'secret'> {
 const OUTDATED: Effect = { event: 'outdated' };
 
 /**
- * Makes a change and its audit row in one transaction, then tells the phone as it was before.
+ * Makes a change, its audit row and its notices in one transaction.
  * A form that is sent again changes nothing, and resolves to what it did the first time.
  */
 export async function change(
@@ -28,28 +27,35 @@ export async function change(
   event: string,
   make: (transaction: Queries) => Promise<Made | Fault | undefined>,
 ): Promise<Effect | Fault> {
-  const { database, clock } = parts;
+  const { database, clock, notices, pages } = parts;
   const { accountId } = session;
 
-  async function once(transaction: Queries): Promise<{ result: Effect | Fault; tell?: string }> {
+  async function once(transaction: Queries): Promise<{ result: Effect | Fault; watch?: Watch }> {
     const earlier = await receipt.find(transaction);
     if (earlier) return { result: earlier };
-    const phone = await phoneOf(transaction, accountId);
+    const watch = notices.watch(transaction, pages.languageOf(res));
+    await watch.before(accountId);
     const made = isOldForm(req, clock()) ? undefined : await make(transaction);
-    if (!made || isFault(made)) return { result: made ?? OUTDATED };
+    if (!made) return { result: OUTDATED };
+    if (isFault(made)) {
+      // A wrong code may have locked the account.
+      await watch.store();
+      return { result: made, watch };
+    }
 
     const { detail, secret } = made;
     if (detail) await audit(transaction, { at: clock(), event, actor: 'user', accountId, detail });
     await transaction.run(receipt.statement({ event, secret }));
-    return { result: { event, secret }, tell: phone };
+    await watch.store();
+    return { result: { event, secret }, watch };
   }
 
-  const { result, tell } = await withSessionsAccount(database, session, once).catch(
+  const { result, watch } = await withSessionsAccount(database, session, once).catch(
     (error: unknown) => {
       const isOver = error instanceof Problem && error.kind === 'login-gone';
       throw isOver ? new UnsavedForm(error.message) : error;
     },
   );
-  if (tell) await notify(parts, res, accountId, event, tell);
+  await watch?.send();
   return result;
 }

@@ -1,3 +1,4 @@
+import { passkeyWaitsOf } from '../../login/policy/passkey-waits.ts';
 import { MFA, PHISHING_RESISTANT } from '../../login/records/levels.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import { field } from '../../platform/forms.ts';
@@ -33,6 +34,7 @@ export async function showOverview(parts: AccountParts, visit: Visit): Promise<v
     identifier: subjects.of(visit.session, { protocol: 'account', id: 'account', pairwise: false })
       .subject,
     factors: factors.sort((one, other) => one.createdAt - other.createdAt),
+    passkeyWaits: await passkeyWaitsOf(parts, accountId),
     codesLeft: await recoveryCodesLeft(database, accountId),
     usesSms: texts.enabled,
     ending: phone && phoneEnding(phone),

@@ -5,33 +5,26 @@ import { decide } from '../../login/pipeline/decide.ts';
 import { newArrivalOf } from '../../login/pipeline/linking/other-account.ts';
 import { findLogin } from '../../login/pipeline/login-store.ts';
 import type { Farewell } from '../../login/sessions/logout.ts';
+import type { Watch } from '../../notices/notices.ts';
 import type { Queries } from '../../platform/database.ts';
 import { saveWithReceipt } from '../attempt.ts';
 import { proofIsHeld } from '../leave.ts';
 import type { StepUpParts } from '../parts.ts';
-import { notify } from '../sms/notices.ts';
-import { phoneOf } from '../sms/phones.ts';
+import { noteWhatLinked } from '../passkey-wait.ts';
 import type { Posted } from '../step-form.ts';
 
 interface Added {
-  /** As they were before. */
-  ownPhone?: string;
-  otherPhone?: string;
+  watch: Watch;
   farewell?: Farewell;
 }
 
 /** The user has agreed: the identity joins their account, with the account that it had. */
 export async function addIdentity(parts: StepUpParts, posted: Posted<'link'>): Promise<void> {
-  const { res, ownSession } = posted;
   const added = await parts.database.transaction((transaction) => add(parts, transaction, posted));
   if (!added) return posted.tooLate();
 
-  const { ownPhone, otherPhone, farewell } = added;
-  if (ownPhone) await notify(parts, res, ownSession.accountId, 'identity-added', ownPhone);
-  if (otherPhone && otherPhone !== ownPhone) {
-    await notify(parts, res, ownSession.accountId, 'account-merged', otherPhone);
-  }
-  await farewell?.();
+  await added.watch.send();
+  await added.farewell?.();
   posted.handBack();
 }
 
@@ -40,24 +33,24 @@ async function add(
   transaction: Queries,
   posted: Posted<'link'>,
 ): Promise<Added | undefined> {
-  const { clock, homes, sealer, logout } = parts;
+  const { clock, homes, sealer, logout, notices, pages } = parts;
   const { login, ownSession, step } = posted;
   const [into, from] = [ownSession.accountId, step.linking?.otherAccountId];
   await lockAccounts(transaction, into, from ?? into);
   const arrival = newArrivalOf(homes, login.progress, clock());
   if (!arrival || !(await isStillDue(parts, transaction, posted))) return undefined;
 
-  const before = {
-    ownPhone: await phoneOf(transaction, into),
-    otherPhone: from && (await phoneOf(transaction, from)),
-    farewell: from ? await logout.foresee(transaction, { accountId: from }) : undefined,
-  };
+  const watch = notices.watch(transaction, pages.languageOf(posted.res));
+  await watch.before(into, from ?? into);
+  const farewell = from ? await logout.foresee(transaction, { accountId: from }) : undefined;
+  await noteWhatLinked(transaction, posted, clock());
   const operation = { transaction, actor: 'user', at: clock() };
   const { allowedBy } = step;
   const attached = await attachIdentity(operation, sealer, { arrival, into, from, allowedBy });
   if ('refused' in attached) return undefined;
   await saveWithReceipt(transaction, posted, { linked: true, link: undefined });
-  return before;
+  await watch.store();
+  return { watch, farewell };
 }
 
 /** Decided again with both accounts locked, so that a reset or a new factor that came first counts. */

@@ -46,6 +46,18 @@ export const FACTOR_ROUTES = [
   route(
     {
       method: 'post',
+      path: '/users/{user}/factors/{factor}/confirm',
+      operation: 'confirm-passkey',
+      summary: 'Let a passkey that a code let in count as phishing-resistant at once',
+      input: { ...user, factor: text.describe('Its `id`.') },
+      answer: answers.change({ name: z.string(), changed: answers.changed }),
+    },
+    async (call, input) =>
+      answers.changeJson(await factors.confirmPasskey(call, userIn(input), input.factor)),
+  ),
+  route(
+    {
+      method: 'post',
       path: '/users/{user}/reset',
       operation: 'reset',
       summary: 'Remove all factors and codes, and end sessions and tokens',

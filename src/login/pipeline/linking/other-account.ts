@@ -6,7 +6,8 @@ import { rulesOf } from '../../homes/identity-rules.ts';
 import type { OtherAccount } from '../../next-step/situation.ts';
 import type { Progress } from '../../records/login.ts';
 import { outlastsRenewal, type Proof } from '../../records/session.ts';
-import { factorOptionsOf, type CanText } from '../factor-options.ts';
+import { factorOptionsOf, withStrictFacts } from '../factor-options.ts';
+import type { LoginParts } from '../parts.ts';
 
 /** The identity that a login is adding, by today's rules for its home. */
 export function newArrivalOf(homes: Homes, { link }: Progress, now: number): Arrival | undefined {
@@ -16,17 +17,20 @@ export function newArrivalOf(homes: Homes, { link }: Progress, now: number): Arr
 
 /** Looked up at every step: the identity may get an account, or that account a factor, at any time. */
 export async function otherAccountOf(
-  { database, homes, canText }: { database: Queries; homes: Homes; canText: CanText },
+  parts: Pick<LoginParts, 'homes' | 'canText' | 'classes' | 'strictEnrolment'> & {
+    database: Queries;
+  },
   progress: Progress,
   now: number,
 ): Promise<OtherAccount | undefined> {
+  const { database, homes, canText } = parts;
   const arrival = newArrivalOf(homes, progress, now);
   const id = arrival && (await accountOf(database, arrival));
   if (id === undefined) return undefined;
   const { gate, proof } = progress.linkPass ?? {};
   return {
     id,
-    ...(await factorOptionsOf(database, id, canText, now, gate)),
+    ...(await withStrictFacts(parts, id, await factorOptionsOf(database, id, canText, now, gate))),
     proofStands: proof !== undefined && (await stands(database, id, proof)),
   };
 }
