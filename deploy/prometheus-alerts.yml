@@ -34,7 +34,7 @@ groups:
           description: Look at the CPU, the database, and whatever Stile calls during a login.
 
       - alert: StileHomeFailing
-        expr: sum by (home) (increase(stile_refusals_total{cause=~"bad-answer|no-identifier|home-unavailable"}[15m])) > 10
+        expr: sum by (home) (increase(stile_refusals_total{cause=~"bad-answer|no-identifier|home-unavailable", home!=""}[15m])) > 10
         for: 5m
         labels: { severity: warning }
         annotations:

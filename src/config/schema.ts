@@ -88,7 +88,14 @@ export const configSchema = z.strictObject({
       'Whose `X-Forwarded-For` is believed: addresses, networks, `loopback`, `linklocal` or `uniquelocal`.',
     ),
   limits: limits.prefault({}),
-  log: z.strictObject({ level: logLevel }).prefault({}),
+  log: z
+    .strictObject({
+      level: logLevel,
+      clientAddresses: flag
+        .default(true)
+        .describe("Record the client's address with each failure, in the log and the audit log."),
+    })
+    .prefault({}),
   metrics: z
     .strictObject({
       listen: listenAddress.describe('Where `/metrics` is served. Without `metrics`, nowhere.'),

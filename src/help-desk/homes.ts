@@ -52,7 +52,7 @@ export function servedHomes(
       const caller = callers.find(({ name }) => name === wanted);
       if (caller) return homeOfCaller(caller, all(), callers);
       // A federation's member goes by its ID, and could choose one that is a configured name.
-      return all().find(({ name, federated }) => name === wanted && !federated);
+      return all().find(({ name, federation }) => name === wanted && !federation);
     },
     atHand: all,
     all,

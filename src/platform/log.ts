@@ -1,7 +1,19 @@
-import { pino, type DestinationStream, type Logger } from 'pino';
-import { currentReference } from './reference.ts';
+import { levels, pino, type DestinationStream, type Logger } from 'pino';
+import { currentConcerns, currentReference } from './reference.ts';
 
 export type Log = Logger;
+
+/** The client's address is only for what went wrong. */
+function requestFields(level: number): object {
+  const { service, home, address } = currentConcerns();
+  const isTrouble = level >= (levels.values.warn ?? 0);
+  return {
+    reference: currentReference(),
+    service: service?.name,
+    home: home?.name,
+    address: isTrouble ? address : undefined,
+  };
+}
 
 /** One JSON object a line. Never give it a secret, a code or a phone number. */
 export function createLog(level: string, destination?: DestinationStream): Log {
@@ -11,7 +23,7 @@ export function createLog(level: string, destination?: DestinationStream): Log {
       base: null,
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
-      mixin: () => ({ reference: currentReference() }),
+      mixin: (_fields, level) => requestFields(level),
       // Libraries hang requests, rows and tokens on their errors; none of that is written.
       serializers: {
         err: (error: unknown) => (error instanceof Error ? error.stack : String(error)),

@@ -21,6 +21,22 @@ const STATUS = {
 /** Each kind has a title and advice in the catalogue, under `problem.<kind>`. */
 export type ProblemKind = keyof typeof STATUS;
 
+export type Values = Record<string, string | undefined>;
+
+/** What a failed check found, for the log and the audit log. */
+export interface Finding {
+  /** The faults that operators meet most, by which the help desk counts them. */
+  check?: 'wrong-key' | 'clock' | 'scope' | 'issuer' | 'audience' | 'directory';
+  /** Those at fault, such as `expected` and `received`. */
+  values?: Values;
+}
+
+/** A time that someone else gave, beside Stile's own. */
+export function clockFinding(received: number, now: number): Finding {
+  const [theirs, ours] = [received, now].map((time) => new Date(time).toJSON());
+  return { check: 'clock', values: { received: theirs ?? undefined, now: ours } };
+}
+
 /**
  * Why a request ends on an error page. The user sees the catalogue's words for the kind. The
  * message names the cause and goes to the log and the audit log only.
@@ -30,12 +46,18 @@ export class Problem extends Error {
   readonly status: number;
   /** The limit that was passed, such as "32 KB", which the page names. */
   readonly limit: string | undefined;
+  readonly finding: Finding;
 
-  constructor(kind: ProblemKind, cause: string, limit?: string) {
+  constructor(
+    kind: ProblemKind,
+    cause: string,
+    { limit, ...finding }: Finding & { limit?: string } = {},
+  ) {
     super(cause);
     this.kind = kind;
     this.status = STATUS[kind];
     this.limit = limit;
+    this.finding = finding;
   }
 }
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { auditFailure, circumstances } from '../accounts/failures.ts';
 import { findLogin, saveStatement } from '../login/pipeline/login-store.ts';
 import type { Progress } from '../login/records/login.ts';
 import type { Watch } from '../notices/notices.ts';
@@ -9,6 +10,9 @@ import { isFault, type Fault } from './fault.ts';
 import { newsAtStep } from './linking/new-identity.ts';
 import type { StepUpParts } from './parts.ts';
 import type { Posted } from './step-form.ts';
+
+/** The throttle audits these, or the guesses that led to them. */
+const THROTTLED: Fault['fault'][] = ['wrong-code', 'wrong-sms-code', 'wait', 'locked'];
 
 interface Attempt {
   /** What is tried, for the log and the metrics. */
@@ -26,10 +30,11 @@ interface Attempt {
  * transaction that uses the code up, with the notices of what it changed.
  */
 export async function attempt(
-  { database, clock, log, metrics, notices, pages }: StepUpParts,
+  parts: StepUpParts,
   posted: Posted,
   tried: Attempt,
 ): Promise<void> {
+  const { database, clock, log, metrics, notices, pages } = parts;
   const { res, login, session, step } = posted;
   let watch: Watch | undefined;
   const result = await withSessionsAccount(database, session, async (transaction) => {
@@ -47,7 +52,12 @@ export async function attempt(
   if (!result) return posted.tooLate();
   const labels = { factor: tried.factor, outcome: isFault(result) ? result.fault : 'passed' };
   metrics.stepUps.inc(labels);
-  log.info({ account: session.accountId, ...labels }, 'step-up tried');
+  const around = isFault(result) && circumstances();
+  log.info({ account: session.accountId, ...labels, ...around }, 'step-up tried');
+  if (isFault(result) && !THROTTLED.includes(result.fault)) {
+    const detail = { kind: result.fault, factor: tried.factor, ...around };
+    await auditFailure(parts, 'factor-refused', detail, session.accountId);
+  }
   if (isFault(result)) await tried.showAgain(result);
   else posted.handBack();
   await watch?.send();

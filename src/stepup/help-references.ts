@@ -1,4 +1,5 @@
 import { audit } from '../accounts/audit.ts';
+import { circumstances } from '../accounts/failures.ts';
 import { sql, type Queries } from '../platform/database.ts';
 import { currentReference } from '../platform/reference.ts';
 import type { StepUpParts } from './parts.ts';
@@ -12,8 +13,9 @@ export async function noteForHelpDesk(
   { database, clock, log }: StepUpParts,
   accountId: string,
   event: Happening,
-  detail: Record<string, unknown>,
+  facts: Record<string, unknown>,
 ): Promise<string | undefined> {
+  const detail = { ...circumstances(), ...facts };
   log.info({ account: accountId, ...detail }, event.replaceAll('-', ' '));
   await audit(database, { at: clock(), event, actor: 'user', accountId, detail });
   return currentReference();

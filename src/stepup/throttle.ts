@@ -1,4 +1,5 @@
 import { audit } from '../accounts/audit.ts';
+import { circumstances } from '../accounts/failures.ts';
 import { DAY, HOUR, SECOND } from '../platform/clock.ts';
 import { sql, type Queries } from '../platform/database.ts';
 import { isFault, type Fault } from './fault.ts';
@@ -54,7 +55,7 @@ export async function throttled<Success extends object>(
   };
   await store(transaction, accountId, after);
   const event = after.locked ? 'locked' : 'wrong-code';
-  const detail = { inARow: after.inARow };
+  const detail = { inARow: after.inARow, ...circumstances() };
   await audit(transaction, { at: now, event, actor: 'user', accountId, detail });
   return blockOf(after, now) ?? result;
 }

@@ -64,6 +64,20 @@ test('so is every label that they select by', () => {
   );
 });
 
+test('so is every label that they group by, and it has a value', () => {
+  const groupings = queries.flatMap((query) => {
+    const labels = [...query.matchAll(/by \((.*?)\)/g)].flatMap(([, list]) => list.split(/, */));
+    return selectorsIn(query).flatMap(({ name }) => labels.map((label) => ({ name, label })));
+  });
+  const hasValue = ({ name, label }) =>
+    seriesOf(name).some((line) => new RegExp(`[{,]${label}="[^"]`).test(line));
+  assert.ok(groupings.length > 10);
+  assert.deepEqual(
+    groupings.filter((grouping) => !hasValue(grouping)),
+    [],
+  );
+});
+
 test('every failure that they select is one that Stile has a page for', () => {
   const words = JSON.parse(readFileSync(new URL('../../views/locales/en.json', import.meta.url)));
   const keyOf = {
@@ -72,7 +86,7 @@ test('every failure that they select is one that Stile has a page for', () => {
     stile_sms_total: (outcome) => `fault.sms-${outcome}`,
   };
   const keys = conditions.flatMap(({ name, values }) =>
-    values.filter((value) => value !== 'passed').map(keyOf[name]),
+    values.filter((value) => !['passed', ''].includes(value)).map(keyOf[name]),
   );
   assert.deepEqual(
     keys.filter((key) => !(key in words)),

@@ -12,7 +12,13 @@ const { database } = await freshDatabase();
 after(() => database.close());
 
 const [ADA, BOB, EVE] = ['a', 'b', 'e'].map((digit) => digit.repeat(32));
-const impostor = { protocol: 'saml', id: 'college', name: 'college', federated: true, policy: {} };
+const impostor = {
+  protocol: 'saml',
+  id: 'college',
+  name: 'college',
+  federation: 'edu',
+  policy: {},
+};
 for (const id of [ADA, BOB, EVE]) await addIdentity({ database }, id, { key: 'saml:college' });
 
 const desk = {

@@ -14,18 +14,22 @@ const scrape = () => world.app.metrics.registry.metrics();
 /** The values of a metric, by the values of its labels. */
 async function series(name: string) {
   const lines = (await scrape()).matchAll(new RegExp(`^${name}\\{(.*)\\} (.*)$`, 'gm'));
-  const plain = (labels: string) => labels.replace(/\w+="|"/g, '').replaceAll(',', ' ');
+  const plain = (labels: string) =>
+    labels
+      .replace(/\w+="|"/g, '')
+      .replaceAll(',', ' ')
+      .trim();
   return Object.fromEntries([...lines].map(([, labels, value]) => [plain(labels), Number(value)]));
 }
 
-test("logins are counted by the service's protocol and their outcome", async () => {
+test('logins are counted by protocol, outcome, service and home', async () => {
   const browser = world.browser(world.person(world.homes.saml));
   for (const service of [saml, saml, oidc]) await browser.logIn(service);
   await world.browser().logIn(oidc, { passive: true });
   assert.deepEqual(await series('stile_logins_total'), {
-    'saml answer': 2,
-    'oidc answer': 1,
-    'oidc refusal': 1,
+    'saml answer saml saml': 2,
+    'oidc answer oidc saml': 1,
+    'oidc refusal oidc': 1,
   });
 });
 
@@ -48,8 +52,8 @@ test('refusals to services and error pages are counted by their cause', async ()
   await world.browser().post('/saml/sp/acs', { SAMLResponse: 'junk' });
   await world.browser().open('/oidc/authorize?client_id=nobody');
   assert.deepEqual(await series('stile_refusals_total'), {
-    cancelled: 1,
-    'needs-interaction': 1,
+    'cancelled saml': 1,
+    'needs-interaction oidc': 1,
     'bad-answer': 1,
     'unknown-service': 1,
   });

@@ -2,7 +2,7 @@ import type { Identifier } from '../../accounts/identifiers.ts';
 import { possiblePhone } from '../../accounts/phone-number.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import type { Log } from '../../platform/log.ts';
-import { Problem } from '../../platform/problem.ts';
+import { clockFinding, Problem, type Finding } from '../../platform/problem.ts';
 import type { Attributes } from '../records/attributes.ts';
 import type { HomeLogin, ProxyRestriction, Signals } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation, type HomePolicy } from '../records/home-organisation.ts';
@@ -53,7 +53,7 @@ export function assessHomeLogin(
     // The cause is cut short in the log, and Microsoft's names are long.
     log.info({ home: home.name, names: namesIn(said) }, 'attributes that home sent');
     const cause = `${home.name} sent no identifier ${why}${hint(home, said)}`;
-    throw new SentTooLittle('no-identifier', cause, home, wanted);
+    throw new SentTooLittle('no-identifier', cause, home, wanted, scopeFinding(home, dropped));
   }
 
   const signals = signalsIn(said, home.policy);
@@ -71,6 +71,17 @@ export function assessHomeLogin(
     attributes: withinScopes(home, { ...said.attributes, voPersonExternalID }),
     phone: home.policy.trustPhone ? phoneIn(said, home, log) : undefined,
   };
+}
+
+/** Only the scopes: what stands before them names a person. */
+function scopeFinding({ scopes, policy }: HomeOrganisation, dropped: Identifier[]): Finding {
+  if (dropped.length === 0) return {};
+  const allowed = policy.scopes ?? scopes.map(({ value }) => value);
+  const sent = dropped.map(({ value }) => /@([^@]+)$/.exec(value)?.[1] ?? '(none)');
+  const [expected, received] = [allowed, sent].map(
+    (list) => [...new Set(list)].join(' ') || '(none)',
+  );
+  return { check: 'scope', values: { expected, received } };
 }
 
 /** Most products send none of the usual identifiers unless they are told to. */
@@ -104,11 +115,19 @@ function phoneIn(
 
 function checkTimes({ authTime, endsAt }: VerifiedStatement, now: number): void {
   if (authTime !== undefined && !(authTime <= now + CLOCK_SKEW)) {
-    throw new Problem('bad-answer', 'the time of the login lies in the future');
+    throw new Problem(
+      'bad-answer',
+      'the time of the login lies in the future',
+      clockFinding(authTime, now),
+    );
   }
   // No skew is allowed for: services are told this time, and it must not have passed.
   if (endsAt !== undefined && endsAt <= now) {
-    throw new Problem('bad-answer', `the session at home ended at ${new Date(endsAt).toJSON()}`);
+    throw new Problem(
+      'bad-answer',
+      `the session at home ended at ${new Date(endsAt).toJSON()}`,
+      clockFinding(endsAt, now),
+    );
   }
 }
 

@@ -32,7 +32,7 @@ export function homeOfCaller(
   // A federation's member is named by its entity ID, which it picks itself.
   return other
     ? ownHomeOf(other)
-    : homes.find(({ name, federated }) => name === wanted && !federated);
+    : homes.find(({ name, federation }) => name === wanted && !federation);
 }
 
 /** The home of whoever logged in there, or was named by a caller. */

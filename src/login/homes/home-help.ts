@@ -1,5 +1,5 @@
 import type { Localised } from '../../platform/pages/localised.ts';
-import { Problem, type ProblemKind } from '../../platform/problem.ts';
+import { Problem, type Finding, type ProblemKind } from '../../platform/problem.ts';
 import { currentReference } from '../../platform/reference.ts';
 import type { HomeOrganisation } from '../records/home-organisation.ts';
 
@@ -9,8 +9,14 @@ export class SentTooLittle extends Problem {
   /** The attributes that would have helped. Names only: they go into a link. */
   readonly wanted: string[];
 
-  constructor(kind: ProblemKind, cause: string, home: HomeOrganisation, wanted: string[]) {
-    super(kind, cause);
+  constructor(
+    kind: ProblemKind,
+    cause: string,
+    home: HomeOrganisation,
+    wanted: string[],
+    finding?: Finding,
+  ) {
+    super(kind, cause, finding);
     this.home = home;
     this.wanted = wanted;
   }

@@ -1,8 +1,8 @@
 import type { Response } from 'express';
 import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
-import { concernHome } from '../../platform/reference.ts';
 import { randomToken } from '../../platform/tokens.ts';
+import { concernHome } from '../homes/concern.ts';
 import { decide } from './decide.ts';
 import { detourOf } from './directory/detour.ts';
 import { finish } from './finish.ts';
@@ -46,7 +46,7 @@ export async function advance(
     case 'go-home': {
       const homeRequest = homeRequestFor(step, login.request);
       await saveLogin(database, login, toSave, homeRequest);
-      concernHome(homeRequest.home);
+      concernHome(parts.homes, homeRequest.home);
       await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, homeRequest);
       return;
     }

@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import { audit } from '../../accounts/audit.ts';
+import { reportFailure } from '../../accounts/failures.ts';
 import { redirect } from '../../platform/redirect.ts';
 import { currentReference } from '../../platform/reference.ts';
 import { homeHelp } from '../homes/home-help.ts';
@@ -10,7 +10,7 @@ import type { LoginParts } from './parts.ts';
 
 /** Says why this person cannot use the service. The login waits, so a reload decides again. */
 export function barredRoutes(parts: LoginParts, { entityId }: { entityId: string }): Router {
-  const { baseUrl, database, clock, log, metrics, pages, sessions, homes } = parts;
+  const { baseUrl, clock, pages, sessions, homes } = parts;
 
   return Router().get(barredPath(':login'), async (req, res) => {
     const login = await ownLogin(parts, req, res);
@@ -23,11 +23,7 @@ export function barredRoutes(parts: LoginParts, { entityId }: { entityId: string
     }
 
     const { service } = login.request;
-    const accountId = session?.accountId;
-    const detail = { kind: step.bar, cause: step.reason, service: service.name };
-    log.warn({ account: accountId, ...detail }, 'login held up');
-    metrics.refusals.inc({ cause: step.bar });
-    await audit(database, { at: clock(), event: 'problem', actor: 'user', accountId, detail });
+    await reportFailure(parts, { kind: step.bar, cause: step.reason }, 'login held up');
     const home = session && homes.all().find(session.homeLogin.home);
     const help =
       home && service.subject !== undefined && step.bar === 'subject-missing'

@@ -1,5 +1,6 @@
 import type { Queries } from '../../platform/database.ts';
 import { homeOfPerson } from '../homes/caller-home.ts';
+import { concernLogin } from '../homes/concern.ts';
 import { isMissed } from '../records/directory.ts';
 import type { Login } from '../records/login.ts';
 import { consultDirectory } from './directory/consult.ts';
@@ -22,6 +23,7 @@ export async function decide(
   loggedOut = false,
 ): Promise<Step> {
   const { database, clock, classes, homes, subjects, canText, sides } = parts;
+  concernLogin(homes, login, session);
   const { request } = withCurrentService(sides, login);
   const { subject, service } = request;
   const factorsMatter = session && demandOf(request, classes)?.target !== 'single';

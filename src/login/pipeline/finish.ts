@@ -1,8 +1,10 @@
 import type { Response } from 'express';
 import { auditStatement } from '../../accounts/audit.ts';
+import { circumstances, spendAuditRow } from '../../accounts/failures.ts';
 import { serviceKey } from '../../accounts/imported-identifiers.ts';
 import { pairwiseStatement } from '../../accounts/pairwise-identifiers.ts';
 import { empty, sql, type Sql } from '../../platform/database.ts';
+import { partyLabels } from '../../platform/metrics.ts';
 import { inLanguage } from '../../platform/pages/localised.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { Service } from '../records/login-request.ts';
@@ -26,20 +28,25 @@ export async function finish(
   const { database, clock, log, metrics, sides } = parts;
   const { service } = login.request;
   const outcome = outcomeOf(parts, service, session, step);
-  const detail = describe(parts, login, session, step);
+  const refused = step.kind === 'refuse';
+  const detail = { ...(refused && circumstances()), ...describe(parts, login, session, step) };
   const accountId = session?.accountId;
   const home = login.progress.chosenHome ?? session?.homeLogin.home;
 
+  // Anyone can have a passive login refused, as often as they like.
+  const audited =
+    !refused || session !== undefined || spendAuditRow(parts, step.refusal, undefined);
+  const row = { at: clock(), event: 'login', actor: 'user', accountId, home, detail };
+
   const finished = await database.run(sql`
     WITH ${finishing(login, outcome)} ${keepingPairwise(parts, service, outcome)}
-    ${auditStatement({ at: clock(), event: 'login', actor: 'user', accountId, home, detail })}
-    FROM finished`);
+    ${audited ? auditStatement(row) : sql`SELECT`} FROM finished`);
   if (finished === 0) throw new Problem('login-gone', 'the login or its session has just ended');
   if (service.secondFactorOnly) await parts.sessions.endForLogin(login.id);
 
-  log.info({ account: accountId, ...detail }, 'login ended');
-  metrics.logins.inc({ protocol: service.protocol, outcome: outcome.kind });
-  if (outcome.kind === 'refusal') metrics.refusals.inc({ cause: outcome.refusal });
+  log.info({ account: accountId, ...detail, ...(refused && { audited }) }, 'login ended');
+  metrics.logins.inc({ protocol: service.protocol, outcome: outcome.kind, ...partyLabels() });
+  if (refused) metrics.refusals.inc({ cause: step.refusal, ...partyLabels() });
   await sideFor(sides.services, service.protocol).reply(res, login.request, outcome);
 }
 

@@ -67,9 +67,9 @@ export function findHomeRequest(
   queries: Queries,
   requestId: string,
   now: number,
-): Promise<{ homeRequest: HomeRequest; browser: string } | undefined> {
+): Promise<{ homeRequest: HomeRequest; browser: string; request: LoginRequest } | undefined> {
   return queries.first(sql`
-    SELECT trip AS "homeRequest", browser FROM logins
+    SELECT trip AS "homeRequest", browser, request FROM logins
     WHERE trip_id = ${requestId} AND expires_at > ${new Date(now)}`);
 }
 

@@ -1,7 +1,8 @@
 import type { Response } from 'express';
 import { Problem } from '../../platform/problem.ts';
-import { concernHome } from '../../platform/reference.ts';
+import { concern } from '../../platform/reference.ts';
 import { isToken, randomToken } from '../../platform/tokens.ts';
+import { concernHome } from '../homes/concern.ts';
 import { advance } from './advance.ts';
 import { openCallerSession } from './caller-session.ts';
 import type { HomeAnswer } from '../records/home-login.ts';
@@ -26,17 +27,23 @@ export interface Pipeline {
 }
 
 export function createPipeline(parts: LoginParts): Pipeline {
-  const { database, clock, log, browsers, sessions } = parts;
+  const { database, clock, log, browsers, sessions, homes } = parts;
+
+  function concernAnswer(login: { request: LoginRequest; homeRequest: HomeRequest }): void {
+    concern({ service: login.request.service });
+    concernHome(homes, login.homeRequest.home);
+  }
 
   async function waitingHomeRequest(id: string): ReturnType<typeof findHomeRequest> {
     const couldBeOurs = id.startsWith('_') && isToken(id.slice(1));
     const waiting = couldBeOurs ? await findHomeRequest(database, id, clock()) : undefined;
-    if (waiting) concernHome(waiting.homeRequest.home);
+    if (waiting) concernAnswer(waiting);
     return waiting;
   }
 
   return {
     async begin(res, request) {
+      concern({ service: request.service });
       const browser = browsers.recogniseOrMark(res);
       const login = { id: randomToken(), browser, request, arrivedAt: clock() };
       const session = request.service.secondFactorOnly
@@ -62,9 +69,10 @@ export function createPipeline(parts: LoginParts): Pipeline {
       );
       if (!login) throw strayAnswer(await waitingHomeRequest(requestId));
       const { homeRequest } = login;
-      concernHome(homeRequest.home);
+      concernAnswer(login);
       if (answer.kind !== 'login') {
-        log.info({ home: homeRequest.home, cause: answer.cause }, 'home sent an error');
+        log.info({ cause: answer.cause }, 'home sent an error');
+        concern({ values: { fromHome: answer.cause } });
       } else if (answer.login.home !== homeRequest.home) {
         throw new Problem('bad-answer', 'another organisation answered than the one asked');
       }

@@ -63,7 +63,9 @@ export async function directoryEntitlements(
 ): Promise<string[]> {
   const answer = await askDirectory(parts, person, serviceId);
   if (answer?.kind === 'failed' && !answer.optional) {
-    throw new Problem('unavailable', `the directory failed: ${answer.cause}`);
+    throw new Problem('unavailable', `the directory failed: ${answer.cause}`, {
+      check: 'directory',
+    });
   }
   if (answer?.kind !== 'known' || stops(answer)) return [];
   return answer.attributes.eduPersonEntitlement ?? [];

@@ -48,8 +48,8 @@ export interface HomeOrganisation {
   /** Further words and domains that discovery finds it by. */
   keywords: string[];
   hidden: boolean;
-  /** Whether it comes from a federation's aggregate. */
-  federated?: boolean;
+  /** The name of the federation whose aggregate it comes from. */
+  federation?: string;
   /** Where its own users find help. The address may have the placeholders of REFEDS. */
   errorUrl?: string;
   supportEmail?: string;

@@ -35,6 +35,8 @@ export interface Service extends ServicePolicy {
   custom?: CustomAttribute[];
   /** Whether `release` comes from its entity categories, not from the operator. */
   byCategory?: boolean;
+  /** The name of the federation whose aggregate it comes from. */
+  federation?: string;
 }
 
 export type Comparison = 'exact' | 'minimum' | 'better' | 'maximum';

@@ -5,12 +5,12 @@ import type { Answer } from './outcome.ts';
 
 export function serviceOf(
   naming: Pick<Service, 'protocol' | 'id' | 'name' | 'displayName'>,
-  policy: ServicePolicy & Pick<Service, 'byCategory' | 'custom'>,
+  policy: ServicePolicy & Pick<Service, 'byCategory' | 'custom' | 'federation'>,
 ): Service {
-  const { require, release = NAME_AND_EMAIL, pairwise, byCategory, custom } = policy;
+  const { require, release = NAME_AND_EMAIL, pairwise, byCategory, custom, federation } = policy;
   const { subject, homes, names, constants, allow, secondFactorOnly } = policy;
   const terms = { require, release, pairwise, subject, homes, names, constants, allow };
-  return { ...naming, ...terms, byCategory, custom, secondFactorOnly };
+  return { ...naming, ...terms, byCategory, custom, federation, secondFactorOnly };
 }
 
 /** An attribute under the names that one service wants. */
@@ -57,6 +57,6 @@ export function takesHome({ homes }: Pick<Service, 'homes'>, home: HomeOrganisat
   const isNamed = (entry: string): boolean =>
     entry.includes(':')
       ? home.protocol === 'saml' && home.id === entry
-      : !home.federated && home.name === entry;
+      : !home.federation && home.name === entry;
   return homes?.some(isNamed) ?? true;
 }

@@ -87,7 +87,7 @@ async function userinfoOf(
   } catch (error) {
     const problem = problemIn(error, 'bad-answer', 'userinfo');
     if (field(error, 'code') === OTHER_SUBJECT) throw problem;
-    log.warn({ home: metadata.issuer, cause: problem.message }, 'login goes on without userinfo');
+    log.warn({ cause: problem.message }, 'login goes on without userinfo');
     return {};
   }
 }

@@ -6,6 +6,7 @@ import { field } from '../../platform/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import { redirect } from '../../platform/redirect.ts';
+import { concern } from '../../platform/reference.ts';
 import { readAnswer } from './answer.ts';
 import { connectTo, discoveryOf, type Discovery } from './connection.ts';
 import { registerHomes, type Home, type HomeSettings } from './homes.ts';
@@ -47,6 +48,7 @@ export function createOidcClient(
     const home = homes.find(({ organisation }) => organisation.name === req.params.name);
     const state = field(req.query, 'state');
     if (!home) throw await noSuchHome(state);
+    concern({ home: home.organisation, homeKey: homeKey(home.organisation) });
     if (!state) throw new Problem('bad-answer', 'the answer has no state, or more than one');
     // Both come before the code is sent anywhere: it is not to be spent by, or shown to, a stranger.
     const homeRequest = await pipeline.ownHomeRequest(res, state);

@@ -1,4 +1,5 @@
 import { Router, type Request, type Response } from 'express';
+import { reportFailure } from '../../accounts/failures.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import { readForm } from '../../platform/forms.ts';
@@ -40,8 +41,8 @@ export function authorizeRoutes(platform: Platform, { clients, pipeline, library
     if (!('error' in request)) return onward(request);
 
     const { error, error_description: cause } = request;
-    platform.log.warn({ service: client.service.name, error, cause }, 'OIDC request refused');
-    platform.metrics.refusals.inc({ cause: hopeless ? 'needs-interaction' : 'bad-request' });
+    const kind = hopeless ? 'needs-interaction' : 'bad-request';
+    await reportFailure(platform, { kind, cause, values: { error } }, 'OIDC request refused');
     sendBack(platform, res, returnAddress, request);
   }
 

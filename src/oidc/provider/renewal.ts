@@ -40,7 +40,9 @@ export async function renew(
   const hasOtherSubject = (release.subject ?? subject) !== subject;
   // A client throws away a token that was refused, so an outage must not look like a refusal.
   if (directory?.kind === 'failed' && (!directory.optional || release.bar || hasOtherSubject)) {
-    throw new Problem('unavailable', `the directory failed: ${directory.cause}`);
+    throw new Problem('unavailable', `the directory failed: ${directory.cause}`, {
+      check: 'directory',
+    });
   }
   if (release.bar) return { refused: release.bar.reason };
   if (hasOtherSubject) return { refused: `${service.subject} has changed` };

@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import { reportFailure } from '../../accounts/failures.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { Answer, Outcome } from '../../login/records/outcome.ts';
 import type { Platform } from '../../platform/platform.ts';
@@ -44,7 +45,10 @@ async function issue(
 ): Promise<Record<string, string>> {
   if (authorization.responseType === 'code') {
     const code = await issueCode(platform, service, authorization, answer);
-    return code === undefined ? faultOf('session-ended') : { code };
+    if (code !== undefined) return { code };
+    const cause = 'the session ended before its code was stored';
+    await reportFailure(platform, { kind: 'session-ended', cause }, 'OIDC request refused');
+    return faultOf('session-ended');
   }
   const claims = {
     ...claimsOf(answer, service, authorization.scopes, authorization.namedClaims.idToken),

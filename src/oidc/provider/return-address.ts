@@ -4,6 +4,7 @@ import { allowFraming } from '../../platform/http/headers.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import { redirect, withQuery } from '../../platform/redirect.ts';
+import { citingReference, concern } from '../../platform/reference.ts';
 import type { Client, Clients } from './clients.ts';
 import { issuerOf } from './issuer.ts';
 import { single } from './parameters.ts';
@@ -25,13 +26,16 @@ export function knownClient(clients: Clients, clientId: string | undefined): Cli
   if (clientId === undefined) throw new Problem('bad-request', 'the request has no client_id');
   const client = clients.get(clientId);
   if (!client) throw new Problem('unknown-service', `no client is ${clientId.slice(0, 200)}`);
+  concern({ service: client.service });
   return client;
 }
 
 export function registeredUri(client: Client, uri: string | undefined): string {
   if (uri !== undefined && isRegistered(client, client.redirectUris, uri)) return uri;
   const named = uri?.slice(0, 200) ?? 'missing';
-  throw new Problem('unregistered-address', `redirect_uri of ${client.service.name} is ${named}`);
+  throw new Problem('unregistered-address', `redirect_uri of ${client.service.name} is ${named}`, {
+    values: { expected: client.redirectUris.join(' ') },
+  });
 }
 
 /** Until this has passed, a fault in the request ends on a page and never in a redirect. */
@@ -50,7 +54,13 @@ export function sendBack(
   { uri, mode, state }: ReturnAddress,
   answer: Record<string, string>,
 ): void {
-  const fields = { ...answer, ...(state !== undefined && { state }), iss: issuerOf(baseUrl) };
+  const { error_description: why } = answer;
+  const fields = {
+    ...answer,
+    ...(why !== undefined && { error_description: citingReference(why) }),
+    ...(state !== undefined && { state }),
+    iss: issuerOf(baseUrl),
+  };
   // A hidden frame must get to post its error, or the client waits for it in vain.
   if ('error' in answer && isInFrame(res.req)) allowFraming(res);
   if (mode === 'form_post') pages.postOnward(res, uri, fields);

@@ -1,4 +1,5 @@
-import type { RequestHandler } from 'express';
+import { isIP } from 'node:net';
+import type { Request, RequestHandler } from 'express';
 import type { Platform } from '../platform.ts';
 import { withReference } from '../reference.ts';
 
@@ -15,12 +16,21 @@ const ROUTES = [
 ];
 
 /** Gives each request its reference, and times it. */
-export function observe({ baseUrl, metrics }: Platform): RequestHandler {
+export function observe(
+  { baseUrl, metrics }: Platform,
+  { clientAddresses }: { clientAddresses: boolean },
+): RequestHandler {
   const base = new URL(`${baseUrl}/`).pathname;
   return (req, res, next) => {
     const route = ROUTES.find((prefix) => req.url.startsWith(base + prefix)) ?? 'other';
     const stop = metrics.latency.startTimer({ route });
     res.on('finish', () => stop());
-    withReference(next);
+    withReference({ address: clientAddresses ? addressOf(req) : undefined }, next);
   };
+}
+
+/** A trusted proxy may pass on any text as the address. */
+function addressOf({ ip = '' }: Request): string | undefined {
+  const address = ip.replace(/^::ffff:(?=\d+\.)|%.*/gi, '');
+  return isIP(address) ? address : undefined;
 }

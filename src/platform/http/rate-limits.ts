@@ -2,6 +2,7 @@ import type { RequestHandler } from 'express';
 import { rateLimit, type Options } from 'express-rate-limit';
 import { MINUTE } from '../clock.ts';
 import { Problem } from '../problem.ts';
+import { currentConcerns } from '../reference.ts';
 
 /** Counts every request of a client address, in this replica's memory. */
 export function limitRequests(perMinute: number): RequestHandler {
@@ -24,10 +25,10 @@ function limit(perMinute: number, what: string, options: Partial<Options>): Requ
     legacyHeaders: false,
     // Its advice goes to the console, and forwarded headers from strangers are ignored on purpose.
     validate: false,
-    handler(req, res, next) {
+    handler(_req, res, next) {
       res.setHeader('Retry-After', '60');
-      const cause = `more than ${perMinute} ${what} in a minute from ${req.ip ?? 'one address'}`;
-      next(new Problem('too-many', cause, String(perMinute)));
+      const cause = `more than ${perMinute} ${what} in a minute from ${currentConcerns().address ?? 'one address'}`;
+      next(new Problem('too-many', cause, { limit: String(perMinute) }));
     },
   });
 }

@@ -44,5 +44,5 @@ export const FILE_LIMITS: Limits = {
 export function checkLimit(limits: Limits, what: keyof Limits, count: number): void {
   if (count <= limits[what]) return;
   const limit = `${limits[what]} ${what}`;
-  throw new Problem('too-large', `the document has over ${limit}`, limit);
+  throw new Problem('too-large', `the document has over ${limit}`, { limit });
 }

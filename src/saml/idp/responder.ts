@@ -3,6 +3,7 @@ import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { Answer } from '../../login/records/outcome.ts';
 import type { Subjects } from '../../login/release/subjects.ts';
 import type { Platform } from '../../platform/platform.ts';
+import { citingReference } from '../../platform/reference.ts';
 import type { SamlEntities } from '../metadata/entities.ts';
 import { message, statusTag, type Status } from '../xml/message.ts';
 import { sendMessage } from '../xml/send.ts';
@@ -60,7 +61,8 @@ export function createResponder(
       respond(res, address, { code: 'Success' }, sealed);
     },
     refuse(res, { service, reply }, status) {
-      respond(res, readReturnAddress(reply, knownService(entities, service.id)), status);
+      const address = readReturnAddress(reply, knownService(entities, service.id));
+      respond(res, address, { ...status, text: citingReference(status.text ?? 'Refused.') });
     },
   };
 }

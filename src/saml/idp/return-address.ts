@@ -42,9 +42,10 @@ export function registered(service: SamlService, location: string): string {
   throw unregistered(service, `at ${quoted(location)}`);
 }
 
-function unregistered({ service }: SamlService, which: string): Problem {
+function unregistered({ service, assertionConsumers }: SamlService, which: string): Problem {
   return new Problem(
     'unregistered-address',
     `${service.name} has no assertion consumer for POST ${which}`,
+    { values: { expected: assertionConsumers.map(({ location }) => location).join(' ') } },
   );
 }

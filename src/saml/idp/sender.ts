@@ -1,4 +1,5 @@
 import { Problem } from '../../platform/problem.ts';
+import { concern } from '../../platform/reference.ts';
 import type { SamlEntities, SamlService } from '../metadata/entities.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import { checkDestination, checkHeader } from '../xml/message.ts';
@@ -30,6 +31,7 @@ export function knownService(
       `there is no current metadata for the service ${quoted(entityId)}`,
     );
   }
+  concern({ service: service.service });
   if (service.service.protocol !== protocol) {
     const address = service.service.secondFactorOnly ? '/saml/sfo/sso' : '/saml/idp/sso';
     throw new Problem('unknown-service', `${service.service.name} may use only ${address}`);

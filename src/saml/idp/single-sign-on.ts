@@ -1,4 +1,5 @@
 import { Router, type Request, type Response } from 'express';
+import { reportFailure } from '../../accounts/failures.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import { createHandoff } from '../../platform/handoffs.ts';
@@ -30,11 +31,8 @@ export function singleSignOnRoutes(
     const request = fromService(received, entities, { name: 'samlp:AuthnRequest', destination });
     const { login, unsupported } = readAuthnRequest(request, res.req.query);
     if (!unsupported) return proceed(login);
-    platform.log.warn(
-      { service: login.service.name, cause: unsupported.detail },
-      'request refused',
-    );
-    platform.metrics.refusals.inc({ cause: 'unsupported-request' });
+    const failure = { kind: 'unsupported-request', cause: unsupported.detail };
+    await reportFailure(platform, failure, 'request refused');
     responder.refuse(res, login, unsupported);
   }
 

@@ -1,7 +1,7 @@
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import { CLOCK_SKEW, MINUTE } from '../../platform/clock.ts';
 import type { Sql } from '../../platform/database.ts';
-import { Problem } from '../../platform/problem.ts';
+import { clockFinding, Problem } from '../../platform/problem.ts';
 import { fromService } from '../idp/sender.ts';
 import type { SamlEntities } from '../metadata/entities.ts';
 import { firstUse } from '../sp/seen-assertions.ts';
@@ -62,6 +62,9 @@ export function readSfoRequest(
 
 function checkFresh(issuedAt: number, now: number): void {
   const cause = `the AuthnRequest was issued at ${instant(issuedAt)}`;
-  if (issuedAt > now + CLOCK_SKEW) throw new BadMessage(`${cause}, which lies in the future`);
-  if (issuedAt + LIFETIME <= now) throw new Problem('login-gone', `${cause}, and has expired`);
+  const finding = clockFinding(issuedAt, now);
+  if (issuedAt > now + CLOCK_SKEW)
+    throw new BadMessage(`${cause}, which lies in the future`, finding);
+  if (issuedAt + LIFETIME <= now)
+    throw new Problem('login-gone', `${cause}, and has expired`, finding);
 }

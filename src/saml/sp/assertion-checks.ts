@@ -1,6 +1,7 @@
 import { mayBePassedOn } from '../../login/records/home-login.ts';
 import type { HomeRequest } from '../../login/records/home-organisation.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
+import { clockFinding } from '../../platform/problem.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import { checkHeader, instant } from '../xml/message.ts';
 import { BEARER } from '../xml/names.ts';
@@ -63,7 +64,11 @@ function bearerConfirmation(assertion: Element, { stile }: Expected): Element {
 
 export function checkIssuer(element: Element, { issuer }: Expected): void {
   const named = childText(element, 'saml:Issuer');
-  if (named !== issuer) throw new BadMessage(`the issuer is ${quoted(named)}, not ${issuer}`);
+  if (named === issuer) return;
+  throw new BadMessage(`the issuer is ${quoted(named)}, not ${issuer}`, {
+    check: 'issuer',
+    values: { expected: issuer, received: named },
+  });
 }
 
 /** The InResponseTo of the Response may be unsigned. This one never is. */
@@ -81,18 +86,26 @@ function checkAudience(conditions: Element, { stile }: Expected): void {
   const restrictions = children(conditions, 'saml:AudienceRestriction').map(audiencesOf);
   if (restrictions.length === 0) throw new BadMessage('the assertion names no audience');
   const others = restrictions.find((audiences) => !audiences.includes(stile.entityId));
-  if (others) throw new BadMessage(`the audience is ${quoted(others[0])}, not ${stile.entityId}`);
+  if (!others) return;
+  throw new BadMessage(`the audience is ${quoted(others[0])}, not ${stile.entityId}`, {
+    check: 'audience',
+    values: { expected: stile.entityId, received: others.join(' ') },
+  });
 }
 
 function checkPeriod(element: Element, expected: Expected): void {
   checkBegun(time(element, 'NotBefore'), expected);
   const end = time(element, 'NotOnOrAfter');
-  if (hasPassed(end, expected)) throw new BadMessage(`the assertion expired at ${instant(end)}`);
+  if (!hasPassed(end, expected)) return;
+  throw new BadMessage(`the assertion expired at ${instant(end)}`, clockFinding(end, expected.now));
 }
 
 function checkBegun(start: number | undefined, { now }: Expected): void {
   if (start !== undefined && now < start - CLOCK_SKEW) {
-    throw new BadMessage(`the assertion is not valid before ${instant(start)}`);
+    throw new BadMessage(
+      `the assertion is not valid before ${instant(start)}`,
+      clockFinding(start, now),
+    );
   }
 }
 

@@ -1,5 +1,6 @@
 import {
   constants,
+  createHash,
   verify,
   X509Certificate,
   type DSAEncoding,
@@ -73,12 +74,20 @@ export interface TrustedKeys {
   keys: KeyObject[];
   /** Ends the cause "the signature was not made by a key in". */
   source: string;
+  /** Those that the keys came from, to name in a refusal. */
+  certificates?: string[];
   allowSha1: boolean;
 }
 
 export function keysOf({ signingCertificates, allowSha1 }: Signer): TrustedKeys {
   const keys = signingCertificates.flatMap((certificate) => publicKeyOf(certificate) ?? []);
-  return { keys, source: "its sender's metadata", allowSha1 };
+  return { keys, source: "its sender's metadata", certificates: signingCertificates, allowSha1 };
+}
+
+/** As `openssl x509 -fingerprint -sha256` prints it. */
+export function fingerprintOf(certificate: string): string {
+  const hex = createHash('sha256').update(certificate, 'base64').digest('hex');
+  return hex.toUpperCase().replace(/..(?!$)/g, '$&:');
 }
 
 export function checkHashAllowed(hash: string, { allowSha1 }: TrustedKeys): void {
@@ -105,8 +114,11 @@ export function checkSignatureValue(
   const key = trusted.keys
     .filter(({ asymmetricKeyType }) => asymmetricKeyType === keyType)
     .find((one) => ecdsaEncodings.some((encoding) => madeWith(one, encoding)));
-  if (!key) throw new BadMessage(`the signature was not made by a key in ${trusted.source}`);
-  return key;
+  if (key) return key;
+  throw new BadMessage(`the signature was not made by a key in ${trusted.source}`, {
+    check: 'wrong-key',
+    values: { expected: trusted.certificates?.map(fingerprintOf).join(' ') },
+  });
 }
 
 const KEYS_KEPT = 2000;

@@ -1,13 +1,20 @@
 import type { ErrorRequestHandler } from 'express';
-import { Problem, type ProblemKind } from '../../platform/problem.ts';
+import { Problem, type Finding, type ProblemKind } from '../../platform/problem.ts';
 
 /** A SAML message that breaks a rule. Which page that leads to depends on where it came in. */
-export class BadMessage extends Error {}
+export class BadMessage extends Error {
+  readonly finding: Finding;
+
+  constructor(cause: string, finding: Finding = {}) {
+    super(cause);
+    this.finding = finding;
+  }
+}
 
 /** Ends a route, and gives its bad messages their page. */
 export function refuseAs(kind: ProblemKind): ErrorRequestHandler {
   return (error: unknown, _req, _res, next) => {
-    next(error instanceof BadMessage ? new Problem(kind, error.message) : error);
+    next(error instanceof BadMessage ? new Problem(kind, error.message, error.finding) : error);
   };
 }
 

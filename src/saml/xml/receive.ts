@@ -131,5 +131,5 @@ function parseBytes(bytes: Buffer, parameter: Parameter): Element {
 
 function tooLarge(parameter: Parameter): Problem {
   const limit = `${LIMITS[parameter].xml} KB`;
-  return new Problem('too-large', `the ${parameter} is over ${limit}`, limit);
+  return new Problem('too-large', `the ${parameter} is over ${limit}`, { limit });
 }

@@ -2,10 +2,10 @@ import { messageOf, Problem } from '../../platform/problem.ts';
 import { BadXml } from '../../platform/xml/bad-xml.ts';
 import { collected } from '../../platform/xml/canonical.ts';
 import { withNodeOf } from '../../platform/xml/parse.ts';
-import { isSha1, keysOf, type Signer } from './algorithms.ts';
+import { fingerprintOf, isSha1, keysOf, type Signer } from './algorithms.ts';
 import { BadMessage, quoted } from './bad-message.ts';
 import { verifyAndRemoveSignature } from './enveloped-signature.ts';
-import { attribute, child, descendants, is, parse, type Element } from './read.ts';
+import { attribute, child, descendants, is, parse, textOf, type Element } from './read.ts';
 
 /** Twice the largest message, since that form repeats a namespace wherever it is used. */
 const MAX_CANONICAL_KB = 1024;
@@ -32,12 +32,22 @@ export function verified(element: Element, signer: Signer): Element {
     }
     return parse(signedBytes);
   } catch (error) {
+    if (error instanceof BadMessage && error.finding.check === 'wrong-key') {
+      error.finding.values = { ...error.finding.values, received: claimedCertificate(element) };
+    }
     // A limit gets no page of its own here, which would tell that a changed ciphertext had parsed.
     const isRefusal = error instanceof BadXml || error instanceof Problem;
     throw isRefusal
       ? new BadMessage(`the signature cannot be checked: ${messageOf(error)}`)
       : error;
   }
+}
+
+/** Anyone can put any certificate there. It only tells the operator which one to ask about. */
+function claimedCertificate(element: Element): string | undefined {
+  const keyInfo = child(child(element, 'ds:Signature'), 'ds:KeyInfo');
+  const certificate = descendants(keyInfo).find((part) => is(part, 'ds:X509Certificate'));
+  return certificate && fingerprintOf(textOf(certificate));
 }
 
 /** Nothing is read from these, but no message should pass here that other verifiers refuse. */

@@ -2,6 +2,7 @@ import { PASSKEY_PROMPT_LIFETIME } from '../../accounts/lifetimes.ts';
 import { meets, type Level } from '../../login/records/levels.ts';
 import type { Log } from '../../platform/log.ts';
 import { messageOf } from '../../platform/problem.ts';
+import { concern } from '../../platform/reference.ts';
 import type { Fault } from '../fault.ts';
 import type { Ceremony, FactorKind, FactorUse } from './factor-kind.ts';
 import type { FactorKey } from './factor-store.ts';
@@ -45,6 +46,7 @@ export function createPasskey(baseUrl: string, rpName: string, log: Log): Factor
     } catch (error) {
       const cause = messageOf(error).replace(/".*/s, '…').slice(0, 200);
       log.warn({ account: ceremony.accountId, cause }, 'passkey refused');
+      concern({ values: { passkey: cause } });
       return { fault: 'passkey-refused' };
     }
   }

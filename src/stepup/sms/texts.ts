@@ -3,6 +3,7 @@ import type { CanText } from '../../login/pipeline/factor-options.ts';
 import { HOUR } from '../../platform/clock.ts';
 import { sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
+import { concern } from '../../platform/reference.ts';
 import type { SmsSender } from '../../platform/sms/sms-sender.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Fault } from '../fault.ts';
@@ -44,6 +45,7 @@ export function createTexts(platform: Platform, sms: SmsSettings | undefined): T
     const outcome = fault.replace('sms-', '');
     metrics.sms.inc({ outcome });
     log.warn({ account: text.accountId, kind: text.kind, outcome, cause }, 'SMS not sent');
+    concern({ values: { provider: cause } });
     return { fault };
   }
 

@@ -92,7 +92,11 @@ for (const [fault, [params, error, client = service]] of Object.entries({
       params,
     });
     assert.deepEqual(answer, { error, state: 's', iss: issuer });
-    assert.ok(world.logs.some(({ cause }) => cause === error_description));
+    assert.ok(
+      world.logs.some(
+        ({ cause, reference }) => error_description === `${cause} (reference ${reference})`,
+      ),
+    );
   });
 }
 

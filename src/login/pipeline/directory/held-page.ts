@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import { audit } from '../../../accounts/audit.ts';
+import { reportFailure } from '../../../accounts/failures.ts';
 import { redirect } from '../../../platform/redirect.ts';
 import { currentReference } from '../../../platform/reference.ts';
 import { heldPath, loginPath } from '../../records/login.ts';
@@ -11,7 +11,7 @@ const STATUS = { denied: 403, unsettled: 403, unavailable: 503 };
 
 /** Says why the directory holds a login up. The login waits, so a reload asks again. */
 export function heldRoutes(parts: LoginParts): Router {
-  const { baseUrl, database, clock, log, metrics, pages, sessions } = parts;
+  const { baseUrl, pages, sessions } = parts;
   if (!parts.directory) return Router();
 
   return Router().get(heldPath(':login'), async (req, res) => {
@@ -25,11 +25,11 @@ export function heldRoutes(parts: LoginParts): Router {
     }
 
     const { service } = login.request;
-    const accountId = session?.accountId;
-    const detail = { kind: `directory-${step.hold}`, cause: step.reason, service: service.name };
-    log.warn({ account: accountId, ...detail }, 'login held up');
-    metrics.refusals.inc({ cause: detail.kind });
-    await audit(database, { at: clock(), event: 'problem', actor: 'user', accountId, detail });
+    await reportFailure(
+      parts,
+      { kind: `directory-${step.hold}`, cause: step.reason },
+      'login held up',
+    );
     pages.show(res.status(STATUS[step.hold]), 'held-by-directory', {
       service,
       step,

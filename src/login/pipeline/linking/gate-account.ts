@@ -30,7 +30,9 @@ export async function openGateAccount(
 
   const answer = await askDirectory(parts, { accountId, homeLogin }, serviceId);
   if (answer?.kind === 'failed' && !answer.optional) {
-    throw new Problem('unavailable', `the directory failed: ${answer.cause}`);
+    throw new Problem('unavailable', `the directory failed: ${answer.cause}`, {
+      check: 'directory',
+    });
   }
   if (answer?.kind === 'known' && answer.phone !== undefined) {
     await takePhoneFromDirectory(database, accountId, answer.phone, clock());

@@ -1,7 +1,9 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
+import { reportFailure } from '../../../accounts/failures.ts';
 import type { Pipeline } from '../../../login/pipeline/pipeline.ts';
 import { field, typed } from '../../../platform/forms.ts';
 import type { Platform } from '../../../platform/platform.ts';
+import { concern } from '../../../platform/reference.ts';
 import { deviceClient, type Clients } from '../clients.ts';
 import { issuerOf } from '../issuer.ts';
 import { VERIFICATION_PATH } from '../library/paths.ts';
@@ -18,7 +20,7 @@ export function verificationRoutes(
   platform: Platform,
   { clients, pipeline }: { clients: Clients; pipeline: Pipeline },
 ): Router {
-  const { baseUrl, browsers, clock, database, log, metrics, pages } = platform;
+  const { baseUrl, browsers, clock, database, pages } = platform;
   const url = issuerOf(baseUrl) + VERIFICATION_PATH;
 
   function withCode(
@@ -30,14 +32,18 @@ export function verificationRoutes(
         claimUserCode(database, code, browsers.recogniseOrMark(res), clock()),
       );
       if ('fault' in found) {
-        log.warn({ cause: found.fault }, 'user code refused');
-        metrics.refusals.inc({ cause: 'wrong-device-code' });
+        const cause =
+          found.fault === 'wait'
+            ? 'too many wrong codes from its network'
+            : 'no device waits with this code';
+        await reportFailure(platform, { kind: 'wrong-device-code', cause }, 'user code refused');
         res.status(found.fault === 'wait' ? 429 : 400);
         pages.show(res, 'device/device-code', { url, code, ...found });
         return;
       }
       // The configuration may have changed while the code waited.
       const { service } = deviceClient(clients, found.request.service.id);
+      concern({ service });
       pages.preferLanguages(res, found.request.languages);
       await go(res, { ...found, request: { ...found.request, service } }, code);
     };
@@ -48,9 +54,10 @@ export function verificationRoutes(
     pages.show(res, 'device/device-confirm', { url, code, client: request.service }),
   );
   const allow = withCode((res, { request }) => pipeline.begin(res, request));
-  const deny = withCode((res, { id, request: { service } }) => {
-    log.warn({ service: service.name }, 'the user denied a device');
-    return refuseDevice(platform, res, { id, service }, faultOf('cancelled'));
+  const deny = withCode(async (res, { id, request: { service } }) => {
+    const cause = 'the user denied a device';
+    await reportFailure(platform, { kind: 'device-denied', cause }, cause);
+    await refuseDevice(platform, res, { id, service }, faultOf('cancelled'));
   });
 
   return Router()

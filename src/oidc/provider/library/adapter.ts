@@ -5,8 +5,10 @@ import {
   type AdapterFactory,
   type KoaContextWithOIDC,
 } from 'oidc-provider';
+import { concernHome } from '../../../login/homes/concern.ts';
 import { SECOND } from '../../../platform/clock.ts';
 import type { Platform } from '../../../platform/platform.ts';
+import { concern } from '../../../platform/reference.ts';
 import { judgeToken, type TokenPolicy } from '../judge-token.ts';
 import {
   consumeToken,
@@ -77,6 +79,7 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
       const stored = await findToken(database, forApi ? API_TOKEN : kind, value, clock());
       // A token that is revoked while the policy forbids it must not come back with the policy.
       const found = stored && !isCallTo('revocation', ctx) ? judgeToken(stored, policy) : stored;
+      if (stored) concernToken(policy, stored, found !== undefined);
       if (!found || !ctx) return undefined;
       const isRefresh = kind === 'RefreshToken' && isCallTo('token', ctx);
       recordsOfCalls.set(ctx, isRefresh ? await renewed(found, ctx) : found.record);
@@ -98,6 +101,14 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
     },
     destroy: (value) => deleteToken(database, value),
   };
+}
+
+/** To the library, a token that is no longer true is one that was not found. */
+function concernToken({ clients, homes }: TokenPolicy, token: FoundToken, holds: boolean): void {
+  const { record, basis, accountId } = token;
+  concern({ service: clients.get(record.granted.clientId)?.service, accountId });
+  concernHome(homes, basis.home);
+  if (!holds) concern({ values: { token: 'known, but its account or the policy has changed' } });
 }
 
 function grants({ database }: Platform): Adapter {

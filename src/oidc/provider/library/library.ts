@@ -12,7 +12,7 @@ import { recordOf } from './adapter.ts';
 import { answerForApiToken, rememberApiToken } from './api-tokens.ts';
 import { withStrictBasicAuth } from './basic-auth.ts';
 import { configurationOf } from './configuration.ts';
-import { refuseLargeBody, reportFailures } from './failures.ts';
+import { reportFailures } from './failures.ts';
 import { requestCheck } from './request-check.ts';
 import {
   addressFromIssuer,
@@ -39,8 +39,7 @@ export function createLibrary(
   announcePollInterval(provider, inSeconds(POLL_INTERVAL));
   provider.onerror = (error) => platform.log.warn({ cause: messageOf(error) }, 'OIDC call broke');
 
-  provider.use(refuseLargeBody);
-  provider.use(reportFailures(platform, provider));
+  provider.use(reportFailures(platform, provider, policy.clients));
   provider.use(async (ctx: KoaContextWithOIDC, next) => {
     await next();
     // oidc-client-ts throws at any type but JSON, even that of an empty body.

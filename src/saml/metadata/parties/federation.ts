@@ -27,8 +27,12 @@ export function membersOf(
   );
   const parties = noParties();
   for (const entity of entities.filter(entityFilter(federation))) {
-    const terms = { name: entity.entityId, ...(overrides.get(entity.entityId) ?? NO_OVERRIDE) };
-    addHome(parties, entity, { ...terms, federated: true });
+    const terms = {
+      name: entity.entityId,
+      federation: federation.name,
+      ...(overrides.get(entity.entityId) ?? NO_OVERRIDE),
+    };
+    addHome(parties, entity, terms);
     if (!entity.sp || !admitted(entity)) continue;
     const requested = onRequest.filter(({ saml }) => isRequested(entity, saml));
     const bundle = bundleFor(

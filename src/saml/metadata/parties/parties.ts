@@ -30,10 +30,10 @@ type HomeTerms = HomePolicy & {
   name: string;
   allowSha1: boolean;
   sendScoping: boolean;
-  federated?: boolean;
+  federation?: string;
 };
 type ServiceTerms = ServicePolicy &
-  Pick<Service, 'byCategory' | 'custom'> & {
+  Pick<Service, 'byCategory' | 'custom' | 'federation'> & {
     name: string;
     allowSha1: boolean;
     encrypt: boolean;
@@ -46,7 +46,7 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
   const { idp } = entity;
   if (!idp) return;
   const { name, displayName, trustPhone, scopes, mfa, allowSha1, sendScoping } = terms;
-  const { formerIds, eppnIdleDays, linkWithoutGate, phoneCountry, attributes, federated } = terms;
+  const { formerIds, eppnIdleDays, linkWithoutGate, phoneCountry, attributes, federation } = terms;
   // Identifiers are stored under this name, so it must not depend on how the operator spells it.
   const identifyBy = terms.identifyBy && shortName(terms.identifyBy);
   const party: SamlHome = {
@@ -56,7 +56,7 @@ export function addHome({ homes }: Parties, entity: Entity, terms: HomeTerms): v
     displayName: displayName ?? orElse(idp.displayName, name),
     keywords: [...idp.keywords, ...(displayName ? Object.values(idp.displayName) : [])],
     hidden: entity.categories.includes(HIDE_FROM_DISCOVERY),
-    federated,
+    federation,
     scopes: idp.scopes,
     policy: {
       displayName,
