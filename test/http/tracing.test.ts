@@ -140,7 +140,7 @@ for (const service of [wiki, portal]) {
     const told =
       service === wiki
         ? received.xml
-        : new URL(browser.history.at(-1).url).searchParams.get('error_description');
+        : new URL(browser.history.at(-2).url).searchParams.get('error_description');
     const values = { fromHome: 'home answered "Responder: RequestDenied"' };
     await assertTraced(referenceIn(told), {
       service: service.name,
