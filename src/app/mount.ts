@@ -39,7 +39,11 @@ export function mount(
     .set('etag', false)
     .disable('x-powered-by')
     .use(dropForwardedPorts)
-    .use(observe(platform, config.log), securityHeaders(config.baseUrl), serverMetadataAddress(config.baseUrl))
+    .use(
+      observe(platform, config.log),
+      securityHeaders(config.baseUrl),
+      serverMetadataAddress(config.baseUrl),
+    )
     .use(new URL(config.baseUrl).pathname, underBaseUrl)
     .use(health, errorPages(platform, spAddresses(config.baseUrl, config.entityIds.sp)));
 }

@@ -29,11 +29,7 @@ interface Attempt {
  * Judges what the user posted, one attempt of an account at a time, and records a success in the
  * transaction that uses the code up, with the notices of what it changed.
  */
-export async function attempt(
-  parts: StepUpParts,
-  posted: Posted,
-  tried: Attempt,
-): Promise<void> {
+export async function attempt(parts: StepUpParts, posted: Posted, tried: Attempt): Promise<void> {
   const { database, clock, log, metrics, notices, pages } = parts;
   const { res, login, session, step } = posted;
   let watch: Watch | undefined;

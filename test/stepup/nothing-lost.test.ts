@@ -7,6 +7,8 @@ import { startWorld } from '../support/world.ts';
 
 const world = await startWorld();
 after(() => world.close());
+
+const DURING_LOGIN = { service: 'oidc', home: 'saml', address: '127.0.0.1' };
 beforeEach(() => world.reset());
 
 const home = world.homes.saml;
@@ -58,7 +60,7 @@ describe('a step-up form', () => {
       'not-now',
     ]) {
       const page = await browser.send({ ...tab.form(), url: tab.url.replace('recovery', form) });
-      assert.deepEqual((await rowFor(page, person)).detail, { form });
+      assert.deepEqual((await rowFor(page, person)).detail, { ...DURING_LOGIN, form });
     }
     const page = await tab.submit({ code: recoveryCodes[0] });
     assert.match(page.text, /That was not saved/);
@@ -228,12 +230,18 @@ describe('the help desk finds by the reference on the page', () => {
     assert.equal((await rowFor(await asking.reload(), person)).event, 'sms-sent');
     for (let sent = 0; sent < 20 && !asking.alert; sent++) asking = await asking.submit({}, '/sms');
     const { event, detail } = await rowFor(asking, person);
-    assert.deepEqual([event, detail], ['sms-not-sent', { purpose: 'gate', cause: 'sms-limit' }]);
+    assert.deepEqual(
+      [event, detail],
+      ['sms-not-sent', { ...DURING_LOGIN, purpose: 'gate', cause: 'sms-limit' }],
+    );
   });
 
   test('that a text went to a new number', async () => {
     const { person, browser } = await world.enrolled();
     const page = await (await browser.open('/account/phone')).submit({ phone: '+420601888889' });
-    assert.deepEqual((await rowFor(page, person)).detail, { purpose: 'new-phone' });
+    assert.deepEqual((await rowFor(page, person)).detail, {
+      address: '127.0.0.1',
+      purpose: 'new-phone',
+    });
   });
 });
