@@ -1,52 +1,29 @@
-import { enrolmentFactsOf, NO_ENROLMENT_FACTS } from '../../accounts/strict-enrolment.ts';
+import { directoryOf } from '../../config/directory.ts';
 import type { Config } from '../../config/schema.ts';
-import {
-  knownClasses,
-  MFA,
-  PHISHING_RESISTANT,
-  PPT,
-  type Level,
-} from '../../login/records/levels.ts';
-import type { Comparison, LoginRequest, Service } from '../../login/records/login-request.ts';
-import { factorOptionsOf } from '../../login/pipeline/factor-options.ts';
-import { NO_FACTOR_OPTIONS, type FactorOptions } from '../../login/next-step/situation.ts';
-import type { Step } from '../../login/next-step/step.ts';
-import { simulateLogin } from '../../login/pipeline/simulation.ts';
+import { openDirectory } from '../../directory/directory.ts';
+import * as login from '../../help-desk/explain/explanation.ts';
+import { knownClasses } from '../../login/records/levels.ts';
 import type { Database } from '../../platform/database.ts';
 import { reachableBy } from '../../stepup/sms/texts.ts';
-import { consult } from './directory.ts';
 import { partiesNamed } from './parties.ts';
-import { explainRelease, supposedAttributes, type ExplainedRelease } from './release.ts';
 
-export interface Question {
+export interface Question extends login.Question {
   service: string;
-  class: string[];
-  comparison: Comparison;
-  essential: boolean;
-  forced: boolean;
-  passive: boolean;
   idp?: string;
-  user?: string;
-  attribute: string[];
 }
 
-export interface Explanation {
-  service: Pick<Service, 'name' | 'protocol' | 'require'>;
-  asked: string[];
-  home: string;
-  user: FactorOptions & { identifier?: string };
+export interface Explanation extends Omit<login.Explanation, 'directory'> {
   /** What came of asking it, if there is one. */
   directory?: string;
-  /** One for each level that home could answer with. */
-  cases: { homeSignals: Level; steps: Step[] }[];
-  release: ExplainedRelease;
 }
 
-const SHORT_NAMES = new Map([
-  ['mfa', MFA],
-  ['phr', PHISHING_RESISTANT],
-  ['ppt', PPT],
-]);
+const SAID = {
+  known: 'knows the user',
+  unknown: 'does not know the user',
+  failed: 'failed',
+  'no-user': 'was not asked: name a --user who has logged in at this home',
+  'other-home': 'was not asked: this home is not in directory.homes',
+};
 
 export async function explain(
   config: Config,
@@ -54,67 +31,21 @@ export async function explain(
   question: Question,
 ): Promise<Explanation> {
   const parties = await partiesNamed(config, database, question);
-  const { service, home, accountId } = parties;
-  const supposed = await supposedAttributes(config, database, parties, question.attribute);
-  const directory = await consult(config, database, parties, supposed.attributes);
-  const release = await explainRelease(config, database, parties, supposed, directory?.answer);
-  // Without home's values, a bar for the lack of them would hide the steps that were asked about.
-  const restsOnDirectory =
-    directory?.answer && release.bar?.kind === 'not-allowed' && !service.homes;
-  const bar = supposed.from === 'nowhere' && !restsOnDirectory ? undefined : release.bar;
-  const now = Date.now();
-  const canText = reachableBy(config.sms);
-  const stored =
-    database && accountId
-      ? await factorOptionsOf(database, accountId, canText, now)
-      : NO_FACTOR_OPTIONS;
-  const factorOptions = { ...stored, canBeTexted: directory?.canBeTexted ?? stored.canBeTexted };
-  if (config.enrolment.strict) {
-    factorOptions.strict =
-      database && accountId ? await enrolmentFactsOf(database, accountId) : NO_ENROLMENT_FACTS;
-  }
-  const classes = knownClasses(config.phishingResistant);
-  const request = requestOf(question, service);
-  const levels =
-    home.policy.mfa.trust && !service.secondFactorOnly
-      ? [...new Set(classes.values())].reverse()
-      : [];
-
-  return {
-    service: { name: service.name, protocol: service.protocol, require: service.require },
-    asked: request.classes,
-    home: home.name,
-    user: { identifier: accountId && `${accountId}@${config.scope}`, ...factorOptions },
-    directory: directory?.said,
-    cases: [...new Set<Level>(['single', ...levels])].map((homeLevel) => ({
-      homeSignals: homeLevel,
-      steps: simulateLogin({
-        request,
-        classes,
-        home,
-        homeLevel,
-        factorOptions,
-        now,
-        directory: directory?.answer,
-        release: bar && release,
-      }),
-    })),
-    release,
+  const clock = Date.now;
+  const warnings: string[] = [];
+  const log = { warn: ({ cause }: { cause: string }) => warnings.push(cause) };
+  const directory = directoryOf(config);
+  const setting = {
+    database,
+    clock,
+    scope: config.scope,
+    classes: knownClasses(config.phishingResistant),
+    canText: reachableBy(config.sms),
+    directory: directory && (await openDirectory(directory, { clock, log })),
+    strictEnrolment: config.enrolment.strict,
+    attributes: config.attributes,
   };
-}
-
-function requestOf(question: Question, service: Service): LoginRequest {
-  const asked = question.class.flatMap((classes) => classes.split(/[\s,]+/)).filter(Boolean);
-  return {
-    service,
-    classes: asked.map((name) => SHORT_NAMES.get(name.toLowerCase()) ?? name),
-    comparison: question.comparison,
-    essential: service.protocol === 'saml' || question.essential,
-    forced: question.forced,
-    passive: question.passive,
-    subject: service.secondFactorOnly && question.user,
-    homeHints: [],
-    languages: [],
-    reply: '',
-  };
+  const explanation = await login.explain(setting, parties, question);
+  const said = explanation.directory && [SAID[explanation.directory], ...warnings].join('; ');
+  return { ...explanation, directory: said };
 }

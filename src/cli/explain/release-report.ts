@@ -1,5 +1,5 @@
 import type { Verdict } from '../../login/records/release.ts';
-import type { ExplainedRelease } from './release.ts';
+import type { ExplainedRelease } from '../../help-desk/explain/release.ts';
 
 const HOME_VALUES = {
   options: "Home's values are those of --attribute.",

@@ -2,67 +2,48 @@ import { phoneAfterDirectory } from '../../accounts/directory-phone.ts';
 import { keysOf } from '../../accounts/identities/arrival.ts';
 import { identitiesOf, type Identity } from '../../accounts/identities/list.ts';
 import { isUsualKind, rankOf, type Identifier } from '../../accounts/identifiers.ts';
-import { directoryOf } from '../../config/directory.ts';
-import type { Config } from '../../config/schema.ts';
-import { openDirectory } from '../../directory/directory.ts';
 import { choiceOf } from '../../login/homes/homes.ts';
 import { rulesOf } from '../../login/homes/identity-rules.ts';
 import { askDirectory } from '../../login/policy/ask-directory.ts';
 import type { Attributes } from '../../login/records/attributes.ts';
 import type { DirectoryAnswer } from '../../login/records/directory.ts';
 import { homeKey, type HomeOrganisation } from '../../login/records/home-organisation.ts';
-import type { Service } from '../../login/records/login-request.ts';
 import { isInScope } from '../../login/records/scopes.ts';
 import type { Queries } from '../../platform/database.ts';
-import { reachableBy } from '../../stepup/sms/texts.ts';
+import type { Parties, Setting } from './setting.ts';
 
 export interface Consultation {
-  /** In words, for the report. */
-  said: string;
+  /** The kind of its answer, or why it was not asked. */
+  outcome: DirectoryAnswer['kind'] | 'no-user' | 'other-home';
   answer?: DirectoryAnswer;
   /** Set where the directory would change the account's number. */
   canBeTexted?: boolean;
 }
 
-interface Parties {
-  service: Service;
-  home: HomeOrganisation;
-  accountId?: string;
-}
-
 /** Asks as a login would, by the identifiers that Stile keeps. Stores nothing. */
 export async function consult(
-  config: Config,
-  queries: Queries | undefined,
+  { database: queries, directory, scope, canText }: Setting,
   { service, home, accountId }: Parties,
   fromHome: Attributes,
 ): Promise<Consultation | undefined> {
-  const settings = directoryOf(config);
-  if (!settings) return undefined;
+  if (!directory) return undefined;
   const identifiers = queries && accountId ? await storedIdentifiers(queries, accountId, home) : [];
-  if (!queries || !accountId || identifiers.length === 0) {
-    return { said: 'was not asked: name a --user who has logged in at this home' };
-  }
+  if (!queries || !accountId || identifiers.length === 0) return { outcome: 'no-user' };
 
-  const warnings: string[] = [];
-  const log = { warn: ({ cause }: { cause: string }) => warnings.push(cause) };
-  const directory = await openDirectory(settings, { clock: Date.now, log });
   const inScope = identifiers.map(({ value }) => value).filter((value) => isInScope(home, value));
   const attributes = { ...fromHome, voPersonExternalID: [...new Set(inScope)] };
   const answer = await askDirectory(
-    { directory, scope: config.scope, homes: { all: () => choiceOf([home]) } },
+    { directory, scope, homes: { all: () => choiceOf([home]) } },
     { accountId, homeLogin: { home: homeKey(home), homeId: home.id, identifiers, attributes } },
     service.id,
   );
-  if (!answer) return { said: 'was not asked: this home is not in directory.homes' };
+  if (!answer) return { outcome: 'other-home' };
 
-  const said = [SAID[answer.kind], ...warnings].join('; ');
-  if (answer.kind !== 'known' || answer.phone === undefined) return { said, answer };
+  const outcome = answer.kind;
+  if (answer.kind !== 'known' || answer.phone === undefined) return { outcome, answer };
   const phone = await phoneAfterDirectory(queries, accountId, answer.phone);
-  return { said, answer, canBeTexted: phone !== null && reachableBy(config.sms)(phone) };
+  return { outcome, answer, canBeTexted: phone !== null && canText(phone) };
 }
-
-const SAID = { known: 'knows the user', unknown: 'does not know the user', failed: 'failed' };
 
 async function storedIdentifiers(
   queries: Queries,

@@ -1,20 +1,14 @@
-import type { Config } from '../../config/schema.ts';
 import { MAIL_VERIFIED, settableNames, type Attributes } from '../../login/records/attributes.ts';
 import type { DirectoryAnswer } from '../../login/records/directory.ts';
 import type { HomeLogin } from '../../login/records/home-login.ts';
-import { homeKey, type HomeOrganisation } from '../../login/records/home-organisation.ts';
+import { homeKey } from '../../login/records/home-organisation.ts';
 import type { Service } from '../../login/records/login-request.ts';
 import type { Release } from '../../login/records/release.ts';
 import { withinScopes } from '../../login/records/scopes.ts';
 import { sentTo } from '../../login/records/service.ts';
 import { settleRelease } from '../../login/release/settle.ts';
-import { sql, type Database } from '../../platform/database.ts';
-
-interface Parties {
-  service: Service;
-  home: HomeOrganisation;
-  accountId?: string;
-}
+import { sql } from '../../platform/database.ts';
+import type { Parties, Setting } from './setting.ts';
 
 /** What home is taken to send. Stile keeps a person's attributes only while a session lasts. */
 export interface Supposed {
@@ -31,13 +25,12 @@ export interface ExplainedRelease extends Release {
 
 /** `written` are the `name=value` of the command line. */
 export async function supposedAttributes(
-  config: Config,
-  database: Database | undefined,
+  { database, attributes }: Setting,
   { home, accountId }: Parties,
   written: string[],
 ): Promise<Supposed> {
   if (written.length > 0) {
-    const known = [...settableNames(config.attributes), MAIL_VERIFIED];
+    const known = [...settableNames(attributes), MAIL_VERIFIED];
     return { from: 'options', attributes: withinScopes(home, attributesIn(written, known)) };
   }
   const sessions = await database?.all<{ homeLogin: HomeLogin }>(sql`
@@ -66,18 +59,12 @@ function attributesIn(written: string[], known: string[]): Attributes {
 }
 
 export async function explainRelease(
-  config: Config,
-  database: Database | undefined,
+  setting: Setting,
   { service, home, accountId }: Parties,
   supposed: Supposed,
   directory?: DirectoryAnswer,
 ): Promise<ExplainedRelease> {
-  const parts = {
-    database,
-    scope: config.scope,
-    directory: config.directory && { policy: config.directory },
-  };
-  const release = await settleRelease(parts, {
+  const release = await settleRelease(setting, {
     service,
     home,
     accountId,
