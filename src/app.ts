@@ -3,6 +3,8 @@ import { openLasting, type Surroundings } from './app/lasting.ts';
 import { runApp, type App, type Kept } from './app/running.ts';
 import { directoryOf } from './config/directory.ts';
 import { apiRoutes } from './admin/api/api.ts';
+import { consoleRoutes } from './admin/console/console.ts';
+import { startCounting } from './admin/console/counts/counting.ts';
 import type { Config } from './config/schema.ts';
 import { openDirectory } from './directory/directory.ts';
 import { servedHomes } from './help-desk/homes.ts';
@@ -41,8 +43,8 @@ export async function createApp(config: Config, surroundings: Surroundings): Pro
 /** Runs again at each reload, so what must last through one comes from `platform` or `kept`. */
 async function routers(platform: Platform, config: Config, kept: Kept): Promise<Router[]> {
   const { entities } = kept;
-  const { scope, contact, metadata, entityIds, sms, mail, branding } = config;
-  const { name } = branding;
+  const { scope, contact, metadata, entityIds, sms, mail, branding, attributes } = config;
+  const { name, views } = branding;
   const texts = createTexts(platform, sms && { ...sms, send: createSmsSender(sms) });
   const notices = startNotices(platform, {
     branding,
@@ -100,6 +102,8 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
       homes: servedHomes(config, login.homes, () => entities.services().map((one) => one.service)),
       resynchronise: (operation, ...token) => resynchronise(operation, platform.sealer, ...token),
     });
+  if (desk) kept.job('counting', {}, () => startCounting(platform));
+  const forConsole = { ...login, pipeline, entities, attributes, views };
 
   sides.services.set('saml', samlIdp).set('oidc', oidcProvider).set('account', account);
   sides.services.set('sfo', samlSfo);
@@ -118,6 +122,6 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,
-    ...(desk ? [apiRoutes(platform, desk)] : []),
+    ...(desk ? [apiRoutes(platform, desk), consoleRoutes({ ...forConsole, desk })] : []),
   ];
 }

@@ -18,6 +18,7 @@ const LOGIN_STARTS = [
   '/saml/sfo/sso',
   '/oidc/authorize',
   '/account{/*rest}',
+  '/admin{/*rest}',
 ];
 
 /** Puts the routes behind all that every request passes through. */

@@ -12,7 +12,7 @@ const PHONE = { width: 360, height: 640 };
 test('every page of Stile passes axe in light and dark, and fits a phone', async () => {
   const { faults, visited } = await inspect(tourProduct, [axeFaults, layoutFaults]);
   assert.deepEqual(faults, []);
-  assert.deepEqual(visited, pagesAt('**/*.ejs', ['parts', 'demo']));
+  assert.deepEqual(visited, pagesAt('**/*.ejs', ['parts', 'demo', 'admin']));
 });
 
 test('every page of Stile fits a phone in Czech', async () => {

@@ -62,6 +62,7 @@ export function createOidcProvider(
       .use(endSessionRoutes(platform, { clients, logout, subjects }))
       .use('/oidc', belowIssuer),
     find: (id) => clients.get(id)?.service,
+    all: () => [...clients.values()].map(({ service }) => service),
     reply: (res, request, outcome) => reply(platform, clients, res, request, outcome),
     tellOfLogout: (participant) => tellOfLogout(platform, clients, participant),
     revokeAll: (accountId) => deleteRecordsOf(platform.database, accountId),

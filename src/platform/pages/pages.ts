@@ -61,8 +61,8 @@ export function createPages(baseUrl: string, branding: Branding, browsers: Brows
       baseUrl,
       branding,
       language,
-      /** A view sets `page.title`, and may add to `page.scripts`, for the layout. */
-      page: { name: basename(view), title: '', scripts: [] },
+      /** A view sets `page.title`, and may add to `page.scripts` or name another layout. */
+      page: { name: basename(view), title: '', scripts: [], layout: 'layout' },
       reference: currentReference(),
       t: catalogue.translator(language),
       named: (names: Localised) => inLanguage(names, language),
@@ -70,8 +70,9 @@ export function createPages(baseUrl: string, branding: Branding, browsers: Brows
       formToken: () => browsers.formToken(res),
       part: (name: string, more?: object): string => template(name)({ ...shared, ...more }),
     };
+    const content = shared.part(view);
     res.setHeader('Content-Type', 'text/html; charset=utf-8');
-    res.end(shared.part('layout', { content: shared.part(view) }));
+    res.end(shared.part(shared.page.layout, { content }));
   }
 
   return {

@@ -45,4 +45,6 @@ export interface SamlEntities {
   home(entityId: string): SamlHome | undefined;
   services(): SamlService[];
   service(entityId: string): SamlService | undefined;
+  /** Of each source whose metadata has a `validUntil`. */
+  expiries(): { name: string; at: number }[];
 }

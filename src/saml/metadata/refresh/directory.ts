@@ -1,12 +1,13 @@
 import type { Clock } from '../../../platform/clock.ts';
 import { hasExpired } from '../reading/edition.ts';
+import type { Lifetime } from '../reading/lifetime.ts';
 import type { SamlEntities, SamlHome } from '../entities.ts';
 import type { Expiring, Parties } from '../parties/parties.ts';
 import type { Source } from './sources.ts';
 
 interface Holding {
   source: Source;
-  state: { readonly parties: Parties };
+  state: { readonly parties: Parties; readonly lifetime?: Lifetime };
 }
 
 /** The parties of all sources as one list, good until the first of them expires. */
@@ -30,6 +31,11 @@ export function createDirectory(holdings: Holding[], clock: Clock): SamlEntities
     home: (entityId) => homes().get(entityId),
     services: () => [...services().values()],
     service: (entityId) => services().get(entityId),
+    expiries: () =>
+      holdings.flatMap(({ source: { name }, state }) => {
+        const at = state.lifetime?.validUntil;
+        return at === undefined ? [] : { name, at };
+      }),
   };
 }
 

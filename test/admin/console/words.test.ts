@@ -1,0 +1,46 @@
+import assert from 'node:assert/strict';
+import { globSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { OTHER_CHANGES } from '../../../src/admin/console/changes/others.ts';
+import { PERSON_CHANGES } from '../../../src/admin/console/changes/person.ts';
+
+const ROOT = join(import.meta.dirname, '../../..');
+const read = (pattern: string) =>
+  globSync(pattern, { cwd: ROOT })
+    .map((file) => readFileSync(join(ROOT, file), 'utf8'))
+    .join('\n');
+const found = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map(([, one]) => one);
+const [en, cs] = ['en', 'cs'].map((name) => JSON.parse(read(`views/admin/locales/${name}.json`)));
+const missing = (keys: string[]) => keys.filter((key) => !(key in en));
+
+test('Czech has the keys and placeholders of English, and no text is left in English', () => {
+  const gapsOf = (words) =>
+    Object.entries(words).map(([key, text]) => [key, text.match(/\{\w*\}/g)?.sort()]);
+  assert.deepEqual(gapsOf(cs), gapsOf(en));
+  assert.deepEqual(
+    Object.keys(en).filter((key) => cs[key] === en[key]),
+    ['banner'],
+  );
+});
+
+test('every key that is asked for exists', () => {
+  const code = read('views/admin/**/*.ejs') + read('src/admin/console/**/*.ts');
+  const ofChanges = [...PERSON_CHANGES, ...OTHER_CHANGES].flatMap(({ name, fields = [] }) => [
+    `change.${name}`,
+    `effect.${name}`,
+    ...fields.map((field) => `field.${field}`),
+  ]);
+  const advice = found(read('src/admin/console/telling/remedies.ts'), /name: '([\w-]+)'/g);
+  const asked = found(code, /\bsay\('([^']+)'/g);
+  assert.deepEqual(missing([...asked, ...ofChanges, ...advice.map((one) => `advice.${one}`)]), []);
+});
+
+test('every way in which a login fails has a cause and a remedy in words', () => {
+  const neverAudited = ['not-found', 'too-many', 'unavailable'];
+  const causes = [
+    ...found(read('src/platform/problem.ts'), /^ {2}'?([\w-]+)'?: \d{3},/gm),
+    ...found(read('src/login/records/outcome.ts'), /^ {2}\| '([\w-]+)'/gm),
+  ].filter((cause) => !neverAudited.includes(cause));
+  assert.deepEqual(missing(causes.flatMap((cause) => [`cause.${cause}`, `remedy.${cause}`])), []);
+});
