@@ -31,6 +31,7 @@ interface Cast {
   config: object;
   /** What the start page offers. */
   programme: object;
+  homes: { name: string; key: string; hasMfa: boolean }[];
 }
 
 /** The services, home organisations and directory of the demo, each at `<url>/<name>`. */
@@ -45,12 +46,14 @@ export async function createCast(stileUrl: string, url: string, directory: strin
     };
   }
 
+  const homes: Cast['homes'] = [];
   const identityProviders = await Promise.all(
-    HOMES.map(async ({ name, title, protocol, hasMfa }) => {
+    HOMES.map(async ({ name, title, protocol, hasMfa }, index) => {
       const createHome = protocol === 'SAML' ? createSamlHome : createOidcHome;
       const credentials = await newCredentials(name, 'rsa');
       const home = createHome({ ...setupFor(name, title), credentials, personFor });
       home.behaviour.kind = hasMfa ? 'mfa' : 'plain';
+      homes[index] = { name, key: `${protocol.toLowerCase()}:${home.id}`, hasMfa };
       const displayName = `${title} (${protocol}, ${hasMfa ? 'has MFA' : 'password only'})`;
       return { ...configEntry(home, directory), displayName, trustPhone: true };
     }),
@@ -97,6 +100,7 @@ export async function createCast(stileUrl: string, url: string, directory: strin
   ];
   return {
     routes,
+    homes,
     config: {
       identityProviders,
       services,

@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import express from 'express';
 import { createApp } from '../app.ts';
 import { parseConfig } from '../config/load.ts';
@@ -8,9 +9,14 @@ import { openEmbeddedPostgres } from '../platform/embedded-postgres/open.ts';
 import { createLog } from '../platform/log.ts';
 import { messageOf } from '../platform/problem.ts';
 import { createCast } from './cast.ts';
+import { LAB } from './directory.ts';
+import { makeUpHistory } from './history/history.ts';
 import { assets, showFault, showPage } from './pages.ts';
 import { listenOnLoopback, type Listener } from './parties/listen.ts';
 import { phoneRoutes } from './phone.ts';
+
+/** Says on each page of the console that its history is made up. */
+const OWN_WORDS = fileURLToPath(new URL('../../views/demo/words', import.meta.url));
 
 /**
  * Everything shares one port. Stile is reached as localhost and the stand-ins as 127.0.0.1, so a
@@ -39,6 +45,8 @@ export async function runDemo(
         scope: 'stile.example',
         sms: { provider: 'outbox', file: outbox },
         mail: { file: mailbox, from: 'login@stile.example' },
+        admin: { staff: [{ entitlement: LAB, role: 'admin' }] },
+        branding: { views: OWN_WORDS },
         ...cast.config,
       },
       directory,
@@ -46,6 +54,7 @@ export async function runDemo(
     const storage = { databaseUrl: postgres.url, secret: postgres.secret };
     const stile = await createApp(config, { ...storage, log: createLog('warn') });
     stops.push(() => stile.close());
+    await makeUpHistory(storage, cast.homes);
 
     front.use((_req, res, next) => {
       res.locals.stileUrl = baseUrl;

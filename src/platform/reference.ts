@@ -27,9 +27,7 @@ const requests = new AsyncLocalStorage<{ reference: string; concerns: Concerns }
 
 /** Runs one HTTP request under a reference that its log lines, audit rows and error page share. */
 export function withReference(concerns: Concerns, work: () => void): void {
-  const group = (): string =>
-    Array.from({ length: 5 }, () => ALPHABET.charAt(randomInt(ALPHABET.length))).join('');
-  requests.run({ reference: `${group()}-${group()}`, concerns }, work);
+  requests.run({ reference: newReference(), concerns }, work);
 }
 
 export function currentReference(): string | undefined {
@@ -49,4 +47,10 @@ export function concern(news: Concerns): void {
 
 export function currentConcerns(): Readonly<Concerns> {
   return requests.getStore()?.concerns ?? {};
+}
+
+export function newReference(): string {
+  const group = (): string =>
+    Array.from({ length: 5 }, () => ALPHABET.charAt(randomInt(ALPHABET.length))).join('');
+  return `${group()}-${group()}`;
 }

@@ -1,10 +1,5 @@
 import { enrolmentFactsOf, NO_ENROLMENT_FACTS } from '../../accounts/strict-enrolment.ts';
-import {
-  MFA,
-  PHISHING_RESISTANT,
-  PPT,
-  type Level,
-} from '../../login/records/levels.ts';
+import { MFA, PHISHING_RESISTANT, PPT, type Level } from '../../login/records/levels.ts';
 import type { Comparison, LoginRequest, Service } from '../../login/records/login-request.ts';
 import { factorOptionsOf } from '../../login/pipeline/factor-options.ts';
 import { NO_FACTOR_OPTIONS, type FactorOptions } from '../../login/next-step/situation.ts';

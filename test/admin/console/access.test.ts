@@ -12,7 +12,8 @@ const registry = await startRegistry();
 const world = await startWorld({ config: { directory: { http: registry.http, cacheSeconds: 0 } } });
 after(() => Promise.all([world.close(), registry.close()]));
 
-const hireAgent = async (others = []) => (await hire(world, { one: { role: 'agent' } }, others)).one;
+const hireAgent = async (others = []) =>
+  (await hire(world, { one: { role: 'agent' } }, others)).one;
 const suspensions = async (person) =>
   (await world.audit(person)).filter(({ event }) => event === 'suspended');
 
@@ -31,15 +32,24 @@ test("a password or home's MFA opens no route, and the factor opens the one that
   for (const kind of ['plain', 'mfa']) {
     world.homes.saml.behaviour = { kind };
     const browser = world.browser(person);
-    const atService = await browser.logIn(world.services.saml, kind === 'mfa' ? { classes: [MFA] } : {});
+    const atService = await browser.logIn(
+      world.services.saml,
+      kind === 'mfa' ? { classes: [MFA] } : {},
+    );
     assert.equal(atService.received.authnClass === MFA, kind === 'mfa');
 
     const challenge = await browser.open('/admin/search?q=ada');
     const { csrf } = challenge.form().fields;
     for (const { method, path } of ROUTES) {
       const url = `/admin${path.replace(/:\w+/, user)}`;
-      const page = await (method === 'get' ? browser.open(url) : browser.post(url, { ...NOTED, csrf }));
-      assert.equal(page.problem ?? page.name, method === 'get' ? 'challenge-totp' : 'login-gone', path);
+      const page = await (method === 'get'
+        ? browser.open(url)
+        : browser.post(url, { ...NOTED, csrf }));
+      assert.equal(
+        page.problem ?? page.name,
+        method === 'get' ? 'challenge-totp' : 'login-gone',
+        path,
+      );
     }
     world.clock.advance(MINUTE);
     const found = await world.answer(challenge, app);

@@ -60,7 +60,15 @@ test('the overview counts each login once, by how MFA was reached', async () => 
 });
 
 test("an agent of one home learns nothing of another's people", async () => {
-  const paths = ['', '/audit', '/audit.csv', '/homes', '/homes/saml', '/services/saml', '/conflicts'];
+  const paths = [
+    '',
+    '/audit',
+    '/audit.csv',
+    '/homes',
+    '/homes/saml',
+    '/services/saml',
+    '/conflicts',
+  ];
   const seen = (who) => Promise.all(paths.map(async (path) => (await open(path, {}, who)).text));
   const before = await seen(confined);
 
@@ -107,7 +115,8 @@ test("a person's page puts the likely remedy first, and tells their story in sen
   assert.equal(await advice(), 'wrong-codes');
   await (await open(`${path}/suspend`)).submit(NOTED, 1);
   assert.equal(await advice(), 'suspended');
-  const story = /was suspended\. By .* Showed a staff card.*Typed a wrong code.*with an app or token/;
+  const story =
+    /was suspended\. By .* Showed a staff card.*Typed a wrong code.*with an app or token/;
   assert.match((await open(path)).text, story);
 });
 
@@ -115,7 +124,10 @@ test('explain answers as a form, and names the field that is wrong', async () =>
   const form = await open('/explain');
   const asked = { service: 'oidc', user: confined.user, class: 'mfa' };
   const { text } = await form.submit(asked, 1);
-  assert.match(text, /for a password The user logs in at home.*Stile asks for a factor.*profile\/mfa/);
+  assert.match(
+    text,
+    /for a password The user logs in at home.*Stile asks for a factor.*profile\/mfa/,
+  );
   const wrong = await form.submit({ ...asked, service: 'nothing' }, 1);
   assert.match(wrong.alert, /No service is called that/);
   assert.equal(wrong.form(1).fields.user, confined.user);
@@ -150,7 +162,19 @@ test('hostile names stay text in pages and charts', async () => {
 });
 
 test('the CSV has every row that matches, and a spreadsheet takes each cell as text', async () => {
-  const notes = ['=1+1', '+1', '-1', '@a', ' \t=1', 'a;=1', 'a\n=1', '007', '1E5', '3/4', 'a "b", č'];
+  const notes = [
+    '=1+1',
+    '+1',
+    '-1',
+    '@a',
+    ' \t=1',
+    'a;=1',
+    'a\n=1',
+    '007',
+    '1E5',
+    '3/4',
+    'a "b", č',
+  ];
   await world.database.run(sql`
     INSERT INTO audit (at, event, actor, note, detail)
     SELECT ${new Date(world.clock() - MINUTE)}, 'odd', 'user', note, '{}'
@@ -161,7 +185,19 @@ test('the CSV has every row that matches, and a spreadsheet takes each cell as t
   assert.match(headers.get('content-type'), /^text\/csv/);
   assert.deepEqual(
     new Set(rows.map(({ note }) => note)),
-    new Set(["'=1+1", "'+1", "'-1", "'@a", "' \t'=1", "a;'=1", "a\n'=1", "'007", "'1E5", "'3/4", 'a "b", č']),
+    new Set([
+      "'=1+1",
+      "'+1",
+      "'-1",
+      "'@a",
+      "' \t'=1",
+      "a;'=1",
+      "a\n'=1",
+      "'007",
+      "'1E5",
+      "'3/4",
+      'a "b", č',
+    ]),
   );
   const earlier = await (await open('/audit', { event: 'odd' })).follow('Earlier');
   assert.equal(earlier.dom.querySelectorAll('.timeline > li').length, 50);

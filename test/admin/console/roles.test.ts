@@ -22,7 +22,8 @@ testRoles(world, {
     const { browser } = staff[who];
     const { user, q, factor, identity, into, service, codes } = inputs;
     const named = { ...inputs, home: 'saml' };
-    const query = path === '/explain' ? { ask: 'yes', user, service } : { q, factor, identity, into };
+    const query =
+      path === '/explain' ? { ask: 'yes', user, service } : { q, factor, identity, into };
     const filled = path.replace(/:(\w+)/g, (_, name) => encodeURIComponent(named[name]));
     const url = `/admin${filled}?${new URLSearchParams(query)}`;
     if (method === 'get') return answerOf(await browser.open(url));
@@ -41,7 +42,9 @@ testRoles(world, {
 test('every confirmation has its change in the table', () => {
   const alone = ROUTES.filter(isConfirmation).filter(
     ({ path, operation }) =>
-      !ROUTES.some((one) => one.method === 'post' && one.path === path && one.operation === operation),
+      !ROUTES.some(
+        (one) => one.method === 'post' && one.path === path && one.operation === operation,
+      ),
   );
   assert.deepEqual(
     alone.map(({ path }) => path),

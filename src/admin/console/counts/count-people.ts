@@ -21,7 +21,7 @@ export async function countPeople(database: Database, now: number): Promise<void
   if (from >= to || !(await movePosition(database, 'people', { from, to }, now))) return;
 
   const tally = createTally();
-  for (let groups = await groupsAfter(database, ''); groups[0]; ) {
+  for (let groups = await groupsAfter(database, ''); groups[0];) {
     for (const { homes, enrolled, count } of groups) {
       const label = enrolled ? 'enrolled' : 'not-enrolled';
       tally.add({ measure: 'people', label, homes, count, at: now });

@@ -39,8 +39,8 @@ export async function exportAudit(visit: Visit): Promise<void> {
   }
 
   const first = await searchAudit(call, filter);
-  await pipeline(Readable.from(lines(first)), res.attachment('audit.csv')).catch(
-    (error: unknown) => visit.parts.log.warn({ err: error }, 'an export of the audit log broke off'),
+  await pipeline(Readable.from(lines(first)), res.attachment('audit.csv')).catch((error: unknown) =>
+    visit.parts.log.warn({ err: error }, 'an export of the audit log broke off'),
   );
 }
 
