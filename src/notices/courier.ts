@@ -26,6 +26,7 @@ export function startCourier(parts: Parts, name: ChannelName, channel: Channel):
   const labels = { channel: name };
   const underWay = new Set<Promise<void>>();
   let stopped = false;
+  let isFailing = false;
 
   async function settle(notice: Notice, delivery: Delivery): Promise<void> {
     attempts.inc({ ...labels, outcome: delivery.outcome });
@@ -59,11 +60,15 @@ export function startCourier(parts: Parts, name: ChannelName, channel: Channel):
 
   async function round(): Promise<void> {
     const backlog = (await queue.backlogs(database)).find((one) => one.channel === name);
+    isFailing = false;
     wait.set(labels, backlog ? Math.max(0, clock() - backlog.oldestAt) / SECOND : 0);
     if (backlog && backlog.nextDueAt <= clock()) await deliver();
   }
 
+  /** Once for an outage of the database, and not at every round. */
   function report(error: unknown): void {
+    if (isFailing) return;
+    isFailing = true;
     log.warn({ ...labels, cause: messageOf(error) }, 'the queue of notices was not read');
   }
 

@@ -37,6 +37,7 @@ async function firstStepUp({ tab, press, enter }, look) {
   await phone.fill('#key', await tab.innerText('#secret'));
   await phone.press('#key', 'Enter');
   await enter('code', await phone.innerText('.totp'), 'recovery-codes');
+  await phone.waitForSelector('.mail');
   await look(phone, 'phone');
   await press('I have saved them', 'received');
   await look(tab, 'received-saml');

@@ -8,6 +8,7 @@ import { barred } from './barred-tour.ts';
 import { heldByDirectory } from './directory-tour.ts';
 import { holdSelfPostingForms } from './hold.ts';
 import { linking } from './linking-tour.ts';
+import { strictEnrolment } from './strict-tour.ts';
 import { newUser } from './visitor.ts';
 
 const helpDesk = { email: 'help@example.org', phone: '+44 20 7946 0000' };
@@ -43,6 +44,7 @@ export async function tourProduct(look, options = {}) {
     await barred(await as('katherine'));
     await tooSlow(await as('edsger'));
     await heldByDirectory(await as('barbara'));
+    await strictEnrolment(await as('radia'));
     await federation(await as('alan'));
   } finally {
     await world.close();

@@ -3,11 +3,15 @@ import { after, afterEach, describe, test } from 'node:test';
 import { MFA, PHISHING_RESISTANT, PPT } from '../../src/login/records/levels.ts';
 import { DAY, HOUR } from '../../src/platform/clock.ts';
 import { admin, helpDesk } from '../notices/notified.ts';
+import { asking, callerWith, PREFIX, statusIn } from '../saml/sfo/callers.ts';
 import { linkingShortCuts } from '../support/linking.ts';
 import { startWorld } from '../support/world.ts';
 
 const config = { enrolment: { strict: true }, phishingResistant: true, admin };
-const world = await startWorld({ config });
+const world = await startWorld({
+  config,
+  services: { proxy: callerWith({ user: '*@saml.example', home: 'saml' }) },
+});
 after(() => world.close());
 afterEach(() => world.reset());
 
@@ -57,6 +61,16 @@ describe('an SMS unlocks nothing', () => {
     const [thief, victim] = [await world.enrolled(), await withPhone(oidc)];
     await helpDesk(world, victim, 'POST', '/reset');
     assert.equal((await tryToAdd(thief, victim)).name, 'cannot-link');
+  });
+
+  test('after a reset, and a caller is told nothing that it could take for a waiver', async () => {
+    const { person } = await world.enrolled();
+    await helpDesk(world, person, 'POST', '/reset');
+    const page = await world
+      .browser()
+      .logIn(world.services.proxy, asking(PREFIX + person.username));
+    assert.match(page.text, /Your account was reset/);
+    assert.match(statusIn(await page.submit())[0], /AuthnFailed/);
   });
 
   test('for 90 days after MFA at home', async () => {
