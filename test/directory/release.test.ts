@@ -151,6 +151,8 @@ test('a refresh during an outage is a 503, and its rotating token is not used up
   registry.answer = 500;
   const { status, body } = await refresh(app, tokens);
   assert.deepEqual([status, body.error], [503, 'temporarily_unavailable']);
+  const { detail } = (await world.audit()).at(-1);
+  assert.deepEqual([detail.check, detail.service], ['directory', app.name]);
   registry.answer = {};
   world.clock.advance(5 * SECOND);
   assert.equal((await refresh(app, tokens)).status, 200);

@@ -42,6 +42,7 @@ for (const binding of ['redirect', 'post']) {
   test(`an unsigned request by ${binding} is refused, whatever metadata promises`, async () => {
     const page = await send(asking(newSubject(), { binding, signed: false }));
     assertProblem(world, page, 'bad-request', /not signed/);
+    assert.equal((await world.audit()).at(-1).service, 'proxy');
   });
 }
 
