@@ -100,3 +100,19 @@ groups:
         annotations:
           summary: '{{ $labels.source }} supplies no home organisation and no service'
           description: Its metadata has expired or was never loaded. "stile check" names the cause.
+
+      - alert: StileReloadFailed
+        expr: stile_reload_succeeded == 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.instance }} could not reload, and runs on its old configuration'
+          description: The next start may fail too. The log line "not reloaded" names the cause.
+
+      - alert: StileRestartNeeded
+        expr: stile_reload_restart_keys > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.instance }} has changed keys that only a restart takes up'
+          description: The log names them at each reload.

@@ -23,20 +23,21 @@ export class ConfigError extends Error {
 }
 
 /** `written` is the configuration before variables were filled in, so their values never show. */
-export function describeFault(fault: Fault, written: unknown): string {
+export function describeFault(fault: Fault, written: unknown, whole?: string): string {
   const { path } = fault;
-  if ('complaint' in fault) return `${pathText(path)} ${fault.complaint}`;
-  return `${pathText(path)} ${stateOf(path, valueAt(written, path))}; it must ${fault.demand}`;
+  const place = pathText(path, whole);
+  if ('complaint' in fault) return `${place} ${fault.complaint}`;
+  return `${place} ${stateOf(path, valueAt(written, path))}; it must ${fault.demand}`;
 }
 
-export function pathText(path: Path): string {
+export function pathText(path: Path, whole = 'the configuration'): string {
   const steps = path.map((key) => {
     if (typeof key === 'number') return `[${key}]`;
     return /^[\w-]+$/.test(String(key))
       ? `.${String(key)}`
       : `[${withoutSecrets(JSON.stringify(key))}]`;
   });
-  return steps.join('').replace(/^\./, '') || 'the configuration';
+  return steps.join('').replace(/^\./, '') || whole;
 }
 
 export function valueAt(data: unknown, path: Path): unknown {

@@ -1,6 +1,8 @@
 import { dirname, resolve } from 'node:path';
 import { contradictionsIn } from './contradictions.ts';
+import { faultLines } from './fault-lines.ts';
 import { ConfigError, describeFault, pathText, type Fault } from './faults.ts';
+import { withIncludes } from './includes.ts';
 import { withPathsFrom } from './paths.ts';
 import { faultsOf, wordIssue } from './schema-faults.ts';
 import { configSchema, type Config } from './schema.ts';
@@ -10,14 +12,11 @@ import { readYamlFile } from './yaml-file.ts';
 /** Throws a `ConfigError` that lists every fault, in the order of the file. */
 export function loadConfig(file: string, env: NodeJS.ProcessEnv): Config {
   const yaml = readYamlFile(file);
-  const filled = fillVariables(yaml.data, env);
+  const assembled = withIncludes(yaml, file, env);
+  const filled = fillVariables(assembled.data, env);
   const { config, faults } = judge(filled.data, dirname(resolve(file)), filled.faults);
-  if (config) return config;
-
-  const lines = faults
-    .map((fault) => ({ line: yaml.lineOf(fault.path) ?? 0, text: describeFault(fault, yaml.data) }))
-    .sort((one, other) => one.line - other.line)
-    .map(({ line, text }) => (line > 0 ? `line ${line}: ${text}` : text));
+  const lines = faultLines(yaml, assembled, faults);
+  if (config && lines.length === 0) return config;
   throw new ConfigError(file, lines);
 }
 

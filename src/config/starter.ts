@@ -1,5 +1,8 @@
+const JSON_SCHEMA = new URL('../../docs/stile.schema.json', import.meta.url);
+
 /** What `stile init` writes. It works as it is, and so does each part that is commented out. */
-export const STARTER = `# Stile's configuration. docs/configuration.md has every key.
+export const STARTER = `# yaml-language-server: $schema=${JSON_SCHEMA.href}
+# Stile's configuration. docs/configuration.md has every key.
 # Paths are relative to this file. \${NAME} reads a variable, or the file that NAME_FILE names.
 
 # Settle these two before real users come: passkeys and identifiers depend on them.

@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { valueAt } from './faults.ts';
+import { withIncludes } from './includes.ts';
 import { withPathsFrom } from './paths.ts';
 import { configSchema, type Config } from './schema.ts';
 import { fillVariables } from './variables.ts';
@@ -21,7 +22,7 @@ export type ValidEntries = Pick<
 
 /** What is right in a file that has faults, so that `stile check` can look beyond them. */
 export function validEntriesOf(file: string, env: NodeJS.ProcessEnv): ValidEntries | undefined {
-  const { data } = fillVariables(readIfPossible(file), env);
+  const { data } = fillVariables(readIfPossible(file, env), env);
   if (data === undefined) return undefined;
   const { shape } = configSchema;
 
@@ -49,9 +50,9 @@ export function validEntriesOf(file: string, env: NodeJS.ProcessEnv): ValidEntri
   });
 }
 
-function readIfPossible(file: string): unknown {
+function readIfPossible(file: string, env: NodeJS.ProcessEnv): unknown {
   try {
-    return readYamlFile(file).data;
+    return withIncludes(readYamlFile(file), file, env).data;
   } catch {
     return undefined;
   }

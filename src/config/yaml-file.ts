@@ -21,8 +21,10 @@ export interface YamlFile {
   lineOf(path: Path): number | undefined;
 }
 
-export function readYamlFile(file: string): YamlFile {
-  const text = readText(file);
+const NO_MAIN_FILE = 'does not exist; `stile init` writes one, and --config names another';
+
+export function readYamlFile(file: string, ifMissing = NO_MAIN_FILE): YamlFile {
+  const text = textOf(readBytes(file, ifMissing), file);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, {
     schema: 'failsafe',
@@ -59,8 +61,8 @@ function dataOf(document: Document, file: string): unknown {
   }
 }
 
-function readText(file: string): string {
-  const { text, unicode } = decodeText(readBytes(file));
+function textOf(bytes: Buffer, file: string): string {
+  const { text, unicode } = decodeText(bytes);
   if (unicode) return text;
   // A code page does no harm in a comment. Anywhere else its letters would be a guess.
   const line = text.split('\n').findIndex((row) => !/^\s*#/.test(row) && /\P{ASCII}/u.test(row));
@@ -70,14 +72,12 @@ function readText(file: string): string {
   ]);
 }
 
-function readBytes(file: string): Buffer {
+function readBytes(file: string, ifMissing: string): Buffer {
   try {
     return readFileSync(file);
   } catch (error) {
     const missing = error instanceof Error && 'code' in error && error.code === 'ENOENT';
-    const why = missing
-      ? 'does not exist; `stile init` writes one, and --config names another'
-      : `cannot be read (${messageOf(error)})`;
+    const why = missing ? ifMissing : `cannot be read (${messageOf(error)})`;
     throw new Error(`${file} ${why}`, { cause: error });
   }
 }

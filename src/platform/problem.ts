@@ -1,6 +1,7 @@
 const STATUS = {
   'bad-request': 400,
   'unknown-service': 400,
+  'unknown-home': 400,
   'unregistered-address': 400,
   'no-start-here': 400,
   'bad-logout': 400,

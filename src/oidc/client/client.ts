@@ -40,7 +40,7 @@ export function createOidcClient(
   async function noSuchHome(state = ''): Promise<Problem> {
     const waiting = await pipeline.pendingHomeRequest(state);
     return waiting
-      ? new Problem('home-unavailable', `${waiting.home} no longer has this callback`)
+      ? new Problem('unknown-home', `${waiting.home} no longer has this callback`)
       : new Problem('not-found', 'no home organisation has this callback');
   }
 

@@ -52,7 +52,7 @@ export function consumerRoutes(
   function askedHome({ home: key }: HomeRequest): SamlHome {
     if (!key.startsWith(SAML_HOME)) throw new BadMessage('the request did not go to a SAML home');
     const home = entities.home(key.slice(SAML_HOME.length));
-    if (!home) throw new Problem('home-unavailable', `there is no current metadata for ${key}`);
+    if (!home) throw new Problem('unknown-home', `there is no current metadata for ${key}`);
     return home;
   }
 

@@ -38,6 +38,8 @@ const ORDINARY_DAY = {
   'stile_metadata_refresh_failures{source="federation"}': '0+0',
   'stile_metadata_days_left{source="federation"}': '5+0',
   'stile_metadata_parties{source="federation"}': '5000+0',
+  stile_reload_succeeded: '1+0',
+  stile_reload_restart_keys: '0+0',
 };
 
 const TROUBLE = {
@@ -57,6 +59,8 @@ const TROUBLE = {
     'stile_metadata_days_left{source="federation"}': '0+0',
     'stile_metadata_parties{source="federation"}': '0+0',
   },
+  StileReloadFailed: { stile_reload_succeeded: '0+0' },
+  StileRestartNeeded: { stile_reload_restart_keys: '1+0' },
 };
 
 function afterSevenHours(changes: object, firing: string[]) {

@@ -34,7 +34,7 @@ test('the image runs as node, and has no tool of development and no embedded Pos
   assert.deepEqual(unwanted.filter(has), []);
 });
 
-test('its command steps a login up, and its health check tells whether it serves', async (t) => {
+test('its command reloads and steps a login up, and its health check tells whether it serves', async (t) => {
   // The one change to the command: a free port on loopback, in place of the exposed one.
   assert.equal(image.command.at(-1), `0.0.0.0:${image.port}`);
   const stile = spawnStile(image.command.with(-1, '127.0.0.1:0'), {
@@ -44,6 +44,8 @@ test('its command steps a login up, and its health check tells whether it serves
   t.after(() => stile.stop());
   const [, address] = await stile.prints(/"listen":"([^"]+)".*"msg":"ready"/);
   world.routeTo({ url: `http://${address}` });
+  stile.process.kill('SIGHUP');
+  await stile.prints(/"msg":"reloaded"/);
   await assertStepsUp(world);
 
   const healthCheck = image.healthCheck.map((word) =>

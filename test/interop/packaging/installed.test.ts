@@ -75,11 +75,13 @@ for (const [source, prepare] of Object.entries(SOURCES)) {
       );
     });
 
-    test('stile serve steps a login up on the embedded database', async (t) => {
+    test('stile serve reloads, and steps a login up on the embedded database', async (t) => {
       const world = await startWorld({ app: false, homes: TRUSTING_HOMES });
       t.after(() => world.close());
       const stile = await world.serve({ command, env, cwd: directory });
       world.routeTo(stile);
+      stile.process.kill('SIGHUP');
+      await stile.prints(/"msg":"reloaded"/);
       await assertStepsUp(world);
 
       assert.equal(await stile.stop(), 0);
