@@ -23,7 +23,6 @@ import { createOidcClient } from './oidc/client/client.ts';
 import { createOidcProvider } from './oidc/provider/provider.ts';
 import type { Platform } from './platform/platform.ts';
 import { createSmsSender } from './platform/sms/provider.ts';
-import { randomToken } from './platform/tokens.ts';
 import { createSamlIdp } from './saml/idp/idp.ts';
 import { spAddresses } from './saml/sp/addresses.ts';
 import { createSamlSfo } from './saml/sfo/sfo.ts';
@@ -52,7 +51,7 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
     sendText: sms && texts.send.bind(texts),
   });
   // Never kept through a reload, which may have changed the words too.
-  kept.job('notices', randomToken(), () => notices);
+  kept.untilReload(notices);
   const classes = knownClasses(config.phishingResistant);
   const directorySettings = directoryOf(config);
   const directory = directorySettings && (await openDirectory(directorySettings, platform));

@@ -25,6 +25,8 @@ export interface Kept {
   discovery: (issuer: string, start: () => Discovery) => Discovery;
   /** Background work. It is stopped, and started anew, only when its `settings` change. */
   job: (name: string, settings: unknown, start: () => Job) => void;
+  /** For work that has nothing to lose, and is started anew by every configuration. */
+  untilReload: (job: Job) => void;
 }
 
 type Wiring = (platform: Platform, config: Config, kept: Kept) => Promise<Router[]>;
@@ -55,6 +57,7 @@ export async function runApp(lasting: Lasting, first: Config, wiring: Wiring): P
         entities: await lasting.trust.open(config, tenure),
         discovery: (issuer, start) => lasting.keepDiscovery(tenure, issuer, start),
         job: (name, settings, start) => void lasting.keepJob(tenure, [name, settings], start),
+        untilReload: (job) => tenure.atEnd(() => job.stop()),
       });
       return { config, tenure, handler: mount(platform, config, lasting.limits, routes) };
     } catch (error) {
