@@ -1,13 +1,13 @@
 // How long a reload of 200 services takes, and whether memory stays level over many.
 // Usage: npm run bench:reload -- [--services 200] [--reloads 200]
 import assert from 'node:assert/strict';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { stringify } from 'yaml';
-import { credentials } from '../test/support/credentials.ts';
-import { freshDatabase } from '../test/support/database.ts';
-import { scratchDirectory } from '../test/support/scratch.ts';
+import { newCredentials } from '../src/demo/parties/credentials.ts';
+import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
 import { median, printHardware, printTable } from './measure/figures.ts';
 import { residentMemory } from './measure/processes.ts';
 import { freeAddress, serveStile } from './measure/stile.ts';
@@ -21,9 +21,9 @@ const { values } = parseArgs({
 const [services, reloads] = [Number(values.services), Number(values.reloads)];
 const PARTS = 5;
 
-const directory = scratchDirectory();
+const directory = mkdtempSync(join(tmpdir(), 'stile-bench-'));
 const folder = join(directory, 'services.d');
-const certificate = (await credentials('service')).certificate.replace(/-.*-|\s/g, '');
+const certificate = (await newCredentials('service', 'rsa')).certificate.replace(/-.*-|\s/g, '');
 
 const metadataOf = (site: string) => `
   <EntityDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata" entityID="${site}">
@@ -55,14 +55,17 @@ function writeServices(count: number, displayName: string) {
 
 mkdirSync(folder);
 writeServices(services, 'First');
-const storage = await freshDatabase();
+const storage = await openEmbeddedPostgres(join(directory, 'data'));
 const listen = await freeAddress();
 const baseUrl = `http://${listen}`;
 const stile = await serveStile(
   directory,
   { baseUrl, listen, services: [{ entriesIn: folder }] },
   storage,
-);
+).catch(async (error) => {
+  await storage.close();
+  throw error;
+});
 
 let done = 0;
 /** From the signal until the new OpenID Provider, which is made on first use, has answered. */
@@ -98,4 +101,5 @@ try {
 } finally {
   await stile.stop();
   await storage.close();
+  rmSync(directory, { recursive: true, force: true });
 }
