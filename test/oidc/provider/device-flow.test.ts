@@ -39,7 +39,7 @@ test('a device gets MFA once its user has entered the code, agreed and enrolled'
   assert.match(user_code, /^[A-Z]{4}-[A-Z]{4}$/);
   assert.deepEqual(
     [verification_uri, expires_in, interval],
-    [`${world.baseUrl}/oidc/device`, 900, 5],
+    [`${world.baseUrl}/oidc/device`, 2700, 5],
   );
 
   const browser = newBrowser();
@@ -119,15 +119,38 @@ test('a refusal on the page, or a cancelled login, is access_denied for good', a
     assert.equal((await device.poll()).error, 'access_denied');
 });
 
-test('both codes expire after 15 minutes, even while the user logs in', async () => {
+test('a code that nobody enters expires after 15 minutes', async () => {
+  const device = await newDevice(tool);
+  world.clock.advance(15 * MINUTE);
+  assert.match((await device.enter(newBrowser())).alert, /has expired/);
+  assert.equal((await device.poll()).error, 'expired_token');
+});
+
+test('a device waits for a slow enrolment, and gets what was agreed in the last second', async () => {
   const browser = newBrowser();
   await world.setPhone(browser.person);
-  const [unused, slow] = [await newDevice(tool), await newDevice(tool, { acr_values: MFA })];
-  const stepUp = await slow.allow(browser);
-  world.clock.advance(15 * MINUTE);
-  assert.match((await unused.enter(browser)).alert, /has expired/);
+  const device = await newDevice(tool, { acr_values: MFA });
+  world.clock.advance(14 * MINUTE);
+  const stepUp = await device.allow(browser);
+  world.clock.advance(30.5 * MINUTE);
+  assert.match((await world.enrolApp(stepUp)).page.text, /Go back to your device/);
+  world.clock.advance(40 * SECOND);
+  assert.equal((await tool.verify((await device.poll()).id_token)).acr, MFA);
+});
+
+test('entering the code again gains no time, and a factor that comes too late is kept', async () => {
+  const browser = newBrowser();
+  await world.setPhone(browser.person);
+  const late = await newDevice(tool, { acr_values: MFA });
+  await late.enter(browser);
+  const stepUp = await late.allow(browser);
+  world.clock.advance(45 * MINUTE);
   assert.equal((await world.enrolApp(stepUp)).page.problem, 'device-gone');
-  for (const device of [unused, slow]) assert.equal((await device.poll()).error, 'expired_token');
+  assert.equal((await late.poll()).error, 'expired_token');
+
+  const next = await newDevice(tool, { acr_values: MFA });
+  await next.allow(browser);
+  assert.equal((await tool.verify((await next.poll()).id_token)).acr, MFA);
 });
 
 test('a user code works in one browser, and a device code once and for its own client', async () => {

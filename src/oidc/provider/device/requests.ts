@@ -29,11 +29,12 @@ export async function saveDeviceRequest(
   { id, userCode, request }: DeviceRequest & { userCode: string },
   now: number,
 ): Promise<void> {
-  const endsAt = now + LIFETIMES.deviceCode;
+  const endsAt = new Date(now + LIFETIMES.userCode);
+  const forgottenAt = new Date(now + LIFETIMES.deviceCode + REMEMBERED);
   await queries.run(sql`
     INSERT INTO device_requests (id, user_code_hash, client_id, request, poll_interval, ends_at, expires_at)
     VALUES (${id}, ${hashOf(userCode)}, ${request.service.id}, ${JSON.stringify(request)},
-            ${POLL_INTERVAL}, ${new Date(endsAt)}, ${new Date(endsAt + REMEMBERED)})`);
+            ${POLL_INTERVAL}, ${endsAt}, ${forgottenAt})`);
 }
 
 /** The first browser to enter a code keeps it: from then on it works in no other. */
@@ -43,8 +44,11 @@ export function claimUserCode(
   browser: string,
   now: number,
 ): Promise<DeviceRequest | undefined> {
+  const longer = sql`${LIFETIMES.deviceCode - LIFETIMES.userCode} * interval '1 millisecond'`;
   return queries.first(sql`
-    UPDATE device_requests SET browser = ${browser}
+    UPDATE device_requests
+    SET browser = ${browser},
+        ends_at = CASE WHEN browser IS NULL THEN ends_at + ${longer} ELSE ends_at END
     WHERE user_code_hash = ${hashOf(userCode)} AND coalesce(browser = ${browser}, true)
       AND ${isOpen(now)}
     RETURNING id, request`);
@@ -57,8 +61,11 @@ export async function decideDeviceRequest(
   fault: Fault | undefined,
   now: number,
 ): Promise<number | undefined> {
+  // The page will say that it is done, so the device must have time for one more poll.
   const row = await queries.first<{ endsAt: number }>(sql`
-    UPDATE device_requests SET decided = true, fault = ${fault && JSON.stringify(fault)}
+    UPDATE device_requests
+    SET decided = true, fault = ${fault && JSON.stringify(fault)},
+        ends_at = greatest(ends_at, ${new Date(now + LIFETIMES.code)})
     WHERE id = ${id} AND ${isOpen(now)} RETURNING ends_at AS "endsAt"`);
   return row?.endsAt;
 }
