@@ -22,6 +22,8 @@ const world = await startWorld({
     notebook: { protocol: 'oidc', release, allow: { eduPersonEntitlement: [LAB] } },
     app: { protocol: 'oidc', oidc: { clientSecret: undefined } },
     shell: { protocol: 'oidc', subject: 'uid' },
+    board: { protocol: 'oidc', subject: 'mail' },
+    reader: { protocol: 'oidc', release: ['eduPersonEntitlement'] },
   },
 });
 after(() => Promise.all([world.close(), registry.close()]));
@@ -30,7 +32,7 @@ beforeEach(() => {
   registry.reset();
 });
 
-const { saml: wiki, oidc: portal, notebook, app, shell } = world.services;
+const { saml: wiki, oidc: portal, notebook, app, shell, board, reader } = world.services;
 const holding = (...eduPersonEntitlement) => ({ attributes: { eduPersonEntitlement } });
 const newBrowser = (traits = {}) => world.browser(world.person(world.homes.saml, traits));
 const tokensFrom = async (service, browser = newBrowser()) =>
@@ -76,20 +78,42 @@ test("only the directory's word meets `allow`, and registration comes before tha
 test('while an optional directory fails, `allow` is not met and `owns` holds', async (t) => {
   registry.answer = holding(LAB);
   const browser = newBrowser(holding(LAB, LIBRARY));
-  const [ofPortal, ofNotebook] = [
-    await tokensFrom(portal, browser),
+  const [ofReader, ofNotebook] = [
+    await tokensFrom(reader, browser),
     await tokensFrom(notebook, browser),
   ];
   await withSettings(t, { ...directory, optional: true });
   registry.answer = 500;
 
-  assert.equal((await browser.logIn(notebook)).problem, 'not-allowed');
-  const { claims } = (await browser.logIn(portal, OFFLINE)).received;
+  assert.equal((await browser.logIn(notebook)).problem, 'directory-unavailable');
+  const { claims } = (await browser.logIn(reader, OFFLINE)).received;
   assert.deepEqual(claims.eduperson_entitlement, [LIBRARY]);
 
-  const refreshed = await portal.verify((await refresh(portal, ofPortal)).body.id_token);
+  const refreshed = await reader.verify((await refresh(reader, ofReader)).body.id_token);
   assert.deepEqual(refreshed.eduperson_entitlement, [LIBRARY]);
   assert.equal(await refusalOf(notebook, ofNotebook), 'temporarily_unavailable');
+});
+
+test('the outage of an optional directory gives nobody another name', async (t) => {
+  await withSettings(t, { ...directory, optional: true });
+  const [named, unknown] = [newBrowser(), newBrowser()];
+  registry.answer = { attributes: { uid: ['augusta'], mail: ['augusta@saml.example'] } };
+  const [ofPortal, ofBoard] = [await tokensFrom(portal, named), await tokensFrom(board, named)];
+  registry.answer = 404;
+  const { subject } = (await unknown.logIn(board)).received;
+
+  registry.answer = 500;
+  for (const [service, tokens] of [
+    [portal, ofPortal],
+    [board, ofBoard],
+  ]) {
+    const params = { id_token_hint: tokens.id_token };
+    for (const ask of [{}, { params }])
+      assert.equal((await named.logIn(service, ask)).problem, 'directory-unavailable');
+    assert.equal(await refusalOf(service, tokens), 'temporarily_unavailable');
+  }
+  assert.equal((await newBrowser().logIn(board)).problem, 'directory-unavailable');
+  assert.equal((await unknown.logIn(board)).received.subject, subject);
 });
 
 test('a refresh asks the same question again, and gives the values of now', async () => {

@@ -1,3 +1,4 @@
+import { isMissed } from '../records/directory.ts';
 import type { Situation } from './situation.ts';
 import { refuse, type Step } from './step.ts';
 
@@ -9,8 +10,8 @@ export function directoryStep(situation: Situation): Step | undefined {
   return step && situation.request.passive ? refuse('needs-interaction', step.reason) : step;
 }
 
-function demandedBy({ directory, progress }: Situation): Step | undefined {
-  if (directory?.kind === 'failed' && !directory.optional) {
+function demandedBy({ directory, release, progress }: Situation): Step | undefined {
+  if (directory?.kind === 'failed' && isMissed(directory, release)) {
     const reason = `the directory failed: ${directory.cause}`;
     return { kind: 'held-by-directory', hold: 'unavailable', reason };
   }

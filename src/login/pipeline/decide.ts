@@ -43,7 +43,7 @@ export async function decide(
   const isNamed = (name: string): boolean =>
     service.subject === undefined
       ? session !== undefined && subjects.names(name, session, service)
-      : name === release?.subject || isMissed(directory);
+      : name === release?.subject || isMissed(directory, release);
   const now = clock();
   // A service that needs no factor may still be told of one, so a passkey's proof is always judged.
   const judgesProof =

@@ -1,6 +1,7 @@
 import type { Identifier } from '../../accounts/identifiers.ts';
 import type { Attributes } from './attributes.ts';
 import type { HomeLogin } from './home-login.ts';
+import type { Release } from './release.ts';
 
 /** As much of a login at home as the directory is told. */
 export type HomeFacts = Pick<
@@ -43,9 +44,12 @@ export function stops(answer: DirectoryAnswer): boolean {
   return answer.kind === 'known' && (answer.deny ?? answer.redirect) !== undefined;
 }
 
-/** Whether the directory has failed, and nothing may go on without it. */
-export function isMissed(answer: DirectoryAnswer | undefined): boolean {
-  return answer?.kind === 'failed' && !answer.optional;
+/** Whether the directory has failed, and this release may not go on without it. */
+export function isMissed(
+  answer: DirectoryAnswer | undefined,
+  release: Release | undefined,
+): boolean {
+  return answer?.kind === 'failed' && (!answer.optional || release?.needsDirectory === true);
 }
 
 export interface DirectoryPolicy {

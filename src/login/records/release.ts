@@ -31,5 +31,7 @@ export interface Release {
   admittedBy?: SourcedValue[];
   /** If set, the service gets nothing. */
   bar?: Bar;
+  /** The directory has failed, and without it the person would be barred or get another name. */
+  needsDirectory?: boolean;
   verdicts: Verdict[];
 }

@@ -40,12 +40,29 @@ export async function settleRelease(
     return holder.accountId === null ? 'a deleted account' : `${holder.accountId}@${scope}`;
   }
 
+  async function isOwn(name: string | undefined): Promise<boolean> {
+    if (!database || name === undefined || accountId === undefined) return false;
+    return (await holderOfName(database, service, name, scope))?.accountId === accountId;
+  }
+
+  // The directory may know better, so an outage bars nobody and gives nobody a new name.
+  if (directory?.kind === 'failed') {
+    const owned = await Promise.all(keyNames(release, service).map(isOwn));
+    if (release.bar || owned.includes(false)) return { ...release, needsDirectory: true };
+  }
+
   const holder = await otherHolder(release.subject);
   if (holder !== undefined) {
     const reason = `this value of ${service.subject} belongs to ${holder}; stile user free-subject frees it`;
     return { ...release, bar: release.bar ?? { kind: 'subject-taken', reason } };
   }
   return (await otherHolder(release.username)) ? { ...release, username: undefined } : release;
+}
+
+/** What the service keys its accounts on, beside Stile's identifiers. Undefined where there is no value. */
+function keyNames({ subject, username }: Release, service: Service): (string | undefined)[] {
+  const getsUsername = service.protocol === 'oidc' && service.release.includes('uid');
+  return [...(service.subject === undefined ? [] : [subject]), ...(getsUsername ? [username] : [])];
 }
 
 /** Makes the release's names the account's own. False if another account has just taken one. */

@@ -3,7 +3,7 @@ import {
   directoryFor,
   type DirectoryParts,
 } from '../../login/policy/ask-directory.ts';
-import { stops } from '../../login/records/directory.ts';
+import { isMissed, stops } from '../../login/records/directory.ts';
 import { claimNames, settleRelease } from '../../login/release/settle.ts';
 import type { Queries } from '../../platform/database.ts';
 import { Problem } from '../../platform/problem.ts';
@@ -39,7 +39,7 @@ export async function renew(
   const release = await settleRelease(parts, { service, home, accountId, fromHome, directory });
   const hasOtherSubject = (release.subject ?? subject) !== subject;
   // A client throws away a token that was refused, so an outage must not look like a refusal.
-  if (directory?.kind === 'failed' && (!directory.optional || release.bar || hasOtherSubject)) {
+  if (directory?.kind === 'failed' && (isMissed(directory, release) || hasOtherSubject)) {
     throw new Problem('unavailable', `the directory failed: ${directory.cause}`, {
       check: 'directory',
     });
