@@ -27,15 +27,17 @@ export function ldapSource(settings: LdapSettings): Source {
         search(client, settings, filter).catch(explained),
       );
       if (others.length > 0) throw new Error(`${others.length + 1} entries match one person`);
-      return entry && inStilesNames(entry, settings);
+      if (!entry) return undefined;
+      checkNames(entry, wantedBy(settings));
+      return inStilesNames(entry, settings);
     },
   };
 }
 
 async function search(client: Client, settings: LdapSettings, filter: Filter): Promise<Entry[]> {
-  const { bind, base, attributes, phone } = settings;
+  const { bind, base } = settings;
   if (bind) await client.bind(bind.dn, bind.password);
-  const wanted = [...Object.values(attributes), ...(phone ? [phone] : [])];
+  const wanted = wantedBy(settings);
   // With a sizeLimit, the library would hide that the server held further entries back.
   const { searchEntries } = await client.search(base, {
     scope: 'sub',
@@ -44,6 +46,25 @@ async function search(client: Client, settings: LdapSettings, filter: Filter): P
     attributes: wanted.length > 0 ? wanted : ['1.1'],
   });
   return searchEntries;
+}
+
+function wantedBy({ attributes, phone }: LdapSettings): string[] {
+  return [...Object.values(attributes), ...(phone ? [phone] : [])];
+}
+
+/** Asked for `surname`, a server sends `sn`, and the entry would seem to lack it. */
+function checkNames(entry: Entry, wanted: string[]): void {
+  const typeOf = (name: string): string => name.toLowerCase().replace(/;.*/, '');
+  const asked = ['dn', ...wanted.map(typeOf)];
+  const unasked = Object.keys(entry).filter(
+    (sent) => !asked.includes(typeOf(sent)) && valuesOf(entry, sent).length > 0,
+  );
+  const lacking = wanted.filter((name) => valuesOf(entry, name).length === 0);
+  if (unasked.length > 0 && lacking.length > 0) {
+    throw new Error(
+      `it sent ${unasked.join(', ')} for one of ${lacking.join(', ')}: use the name that it sends`,
+    );
+  }
 }
 
 /** The library's message for a result is often no more than its code in hex. */

@@ -12,8 +12,20 @@ export function placeholdersIn(template: string): string[] {
   return [...template.matchAll(COMPARISON)].map(([, , name = '']) => name);
 }
 
-/** Undefined if this person has none. */
+/** Undefined if this person has none, or only one that a server could take for someone else's. */
 export function valueOf(placeholder: string, question: DirectoryQuestion): string | undefined {
+  const value = sentValue(placeholder, question);
+  return value === undefined || foldsIntoAnother(value) ? undefined : value;
+}
+
+/** Servers normalise a value, drop what is unseen and fold spaces before they compare (RFC 4518). */
+function foldsIntoAnother(value: string): boolean {
+  const hasUnseen = /[\p{C}\p{Default_Ignorable_Code_Point}]|[^\S ]|^ | $| {2}/u.test(value);
+  const outsideAscii = value.replace(/\p{ASCII}/gu, '');
+  return hasUnseen || value !== value.normalize('NFKC') || /[A-Z]/.test(outsideAscii.toUpperCase());
+}
+
+function sentValue(placeholder: string, question: DirectoryQuestion): string | undefined {
   const { subject, home, identifiers, attributes } = question;
   if (placeholder === 'subject') return subject;
   if (placeholder === 'home') return home;

@@ -19,6 +19,7 @@ const slapd = await startSlapd({
   twin1: { eduPersonPrincipalName: 'twin@example.org' },
   twin2: { eduPersonPrincipalName: 'twin@example.org' },
   large: { eduPersonPrincipalName: 'large@example.org', displayName: 'x'.repeat(300_000) },
+  kass: { eduPersonPrincipalName: 'kass@example.org' },
   plain: { eduPersonPrincipalName: 'plain@example.org' },
 });
 after(() => slapd.stop());
@@ -62,6 +63,15 @@ test('an identifier is a value, never a part of the filter', async () => {
   assert.deepEqual(warnings, ['the phone is not one possible number']);
 });
 
+test('a name that the server would fold into another finds nobody', async () => {
+  const twins = ['\u212Aass', 'ｋass', 'kaß', 'kaſs', 'ka\u00ADss', ' kass', '\u00A0kass'];
+  const found = [];
+  for (const name of ['kass', ...twins]) {
+    if ((await answerTo(about(`${name}@example.org`))).kind !== 'unknown') found.push(name);
+  }
+  assert.deepEqual(found, ['kass']);
+});
+
 test('an eppn outside the scopes of its home finds nobody', async () => {
   assert.equal((await answerTo({ ...ada, attributes: {} })).kind, 'unknown');
 });
@@ -89,6 +99,11 @@ const FAILURES = {
     /SizeLimitExceeded/,
   ],
   'too large an entry': [about('large@example.org'), {}, /larger than 256 KB/],
+  'an attribute under its second name': [
+    ada,
+    { phone: 'mobileTelephoneNumber' },
+    /sent mobile.*mobileTelephoneNumber/,
+  ],
   'a wrong password': [ada, { bind: { ...READER, password: 'wrong' } }, /InvalidCredentials/],
   'a search that needs a bind': [ada, { bind: undefined }, /InsufficientAccess|NoSuchObject/],
   'a wrong base': [ada, { base: `ou=none,${BASE}` }, /NoSuchObject/],
