@@ -168,6 +168,17 @@ describe('the request for attributes', () => {
     }
   }
 
+  test('requires the phone, the identifier and the subject that logins depend on', async () => {
+    const requested = await requestedWith(
+      { oidc: null, saml: { trustPhone: true, identifyBy: 'uid', attributes: { mail: 'upn' } } },
+      { saml: { subject: 'mail', release: ['isMemberOf'] } },
+    );
+    assert.deepEqual(
+      requested.filter(({ required }) => required).map(({ name, short }) => short || name),
+      ['eduPersonPrincipalName', 'mail', 'mobile', 'uid', 'upn'],
+    );
+  });
+
   test('has every identifier, one of them required, and grows with what is read', async () => {
     const usual = await requestedWith({ oidc: { trustPhone: true, identifyBy: 'oid' } });
     const shortNames = usual.map(({ short }) => short);
