@@ -60,9 +60,11 @@ async function isStillDue(
   { login, ownSession, step }: Posted<'link'>,
 ): Promise<boolean> {
   const latest = await findLogin(transaction, login.id, parts.clock());
+  // The directory has just been asked, and must not be waited for under the locks.
+  const locked = { ...parts, database: transaction, directory: undefined };
   return (
     isDeepStrictEqual(latest?.progress, login.progress) &&
     (await proofIsHeld(transaction, ownSession, step.linking?.heldProof)) &&
-    isDeepStrictEqual(await decide({ ...parts, database: transaction }, login, ownSession), step)
+    isDeepStrictEqual(await decide(locked, login, ownSession), step)
   );
 }
