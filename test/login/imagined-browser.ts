@@ -1,6 +1,7 @@
 import { dayOf } from '../../src/accounts/identities/visits.ts';
 import { homeKey } from '../../src/login/records/home-organisation.ts';
 import { progressAfter, sessionAfter } from '../../src/login/pipeline/home-return.ts';
+import { detourOf } from '../../src/login/pipeline/directory/detour.ts';
 import { callersLogin } from '../../src/login/pipeline/caller-session.ts';
 import { ownHomeOf } from '../../src/login/homes/caller-home.ts';
 import { choiceOf } from '../../src/login/homes/homes.ts';
@@ -31,6 +32,7 @@ export function imaginedBrowser(accounts, watch, strict = false) {
   let tabs = [];
   let latestCall;
   let loggedOut = false;
+  let directory;
   let settings = { trust: true, vendorCounts: true, phishingResistant: true, strict };
 
   function policy() {
@@ -54,6 +56,7 @@ export function imaginedBrowser(accounts, watch, strict = false) {
       homes: homes.all(),
       session: current(),
       loggedOut,
+      directory: session && directory,
       rightPerson: [undefined, session?.accountId].includes(tab.request.subject),
       factorOptions: {
         ...account,
@@ -61,8 +64,11 @@ export function imaginedBrowser(accounts, watch, strict = false) {
         strict: settings.strict && account ? enrolmentFacts(account) : undefined,
       },
     });
-    watch({ ...tab, now, account, person: session?.accountId, facts, settings, loggedOut });
+    watch({ ...tab, now, account, person: session?.accountId, facts, settings, loggedOut, directory });
     if (STEP_UPS.includes(tab.step.kind)) tab.progress.sessionId = session.id;
+    if (tab.step.kind === 'visit-directory') {
+      Object.assign(tab.progress, detourOf(tab.step, tab, 'https://stile.example').news);
+    }
     if (tab.step.kind === 'enrol') {
       Object.assign(tab.progress, { gate: tab.step.gate, heldProof: tab.step.heldProof });
     }
@@ -209,6 +215,7 @@ export function imaginedBrowser(accounts, watch, strict = false) {
     else if (event.does === 'remove-factor') removeFactor(event);
     else if (event.does === 'wait') now += event.age;
     else if (event.does === 'configure') settings = event.settings;
+    else if (event.does === 'change-directory') directory = event.directory;
     now += 1;
     if (event.does === 'log-out') loggedOut = true;
     if (event.does === 'log-out' || session?.endsAt <= now) [session, facts] = [undefined, []];

@@ -49,6 +49,7 @@ const events = fc.record({
     'log-out',
     'remove-factor',
     'configure',
+    'change-directory',
   ),
   tab: fc.nat(2),
   request: fc.oneof(requests, requests, requests, calls),
@@ -63,6 +64,14 @@ const events = fc.record({
     phishingResistant: mostly(true, false),
     strict: fc.boolean(),
   }),
+  directory: mostly(
+    { kind: 'known', attributes: { eduPersonAssurance: [MFA] } },
+    { kind: 'unknown' },
+    { kind: 'known', attributes: {}, deny: 'No.' },
+    { kind: 'known', attributes: {}, redirect: 'https://registry.example/terms' },
+    { kind: 'failed', optional: false },
+    { kind: 'failed', optional: true },
+  ),
   level: levels,
   age: durations,
   timeKnown: mostly(true, true, false),
@@ -152,6 +161,12 @@ function checkEnrolment({ step, progress, account, facts, settings, now }) {
   }
 }
 
+function checkDirectory({ step, progress, directory }) {
+  const { deny, redirect, optional } = directory ?? {};
+  assert.ok(!(deny || redirect || optional === false) || step.kind !== 'answer', 'it is obeyed');
+  assert.ok((progress.directoryVisits ?? 0) <= 3, 'a login does not visit it for ever');
+}
+
 test('no sequence of events yields a class that is not true', () => {
   const seen = new Set();
   function watch(moment) {
@@ -162,6 +177,7 @@ test('no sequence of events yields a class that is not true', () => {
     if (step.kind === 'enrol') checkEnrolment(moment);
     if (moment.settings.strict) checkStrictness(moment);
     seen.add(step.smsBar ?? (step.passkeyCountsAt && 'passkey-waits'));
+    checkDirectory(moment);
     assert.ok(forcedLogins <= 1, 'a login goes home forced at most once');
     assert.ok(homeLogins <= 4, 'a login does not go home for ever');
     assert.ok(!(request.passive && loggedOut) || step.kind === 'refuse', 'a logout holds');
@@ -185,6 +201,7 @@ test('no sequence of events yields a class that is not true', () => {
     ...Object.keys(RANK_OF_CLASS),
     ...['challenge', 'unlock', 'impossible', 'enrol', 'show-recovery-codes'],
     ...['unmet', 'not-fresh', 'wrong-subject', 'session-ended', 'needs-interaction'],
+    ...['visit-directory', 'held-by-directory'],
     'restricted-by-home',
     ...['reset', 'home-mfa', 'passkey-waits'],
     ...Object.keys(CALLERS_CLASSES),

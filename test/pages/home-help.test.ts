@@ -30,9 +30,10 @@ const world = await startWorld({
       contact('technical', 'mailto:root@example.edu'),
       contact('support', 'mailto:help@example.edu'),
     ),
+    terse: { ...homeWith(ERROR_URL), identifyBy: undefined },
     unsafe: homeWith('javascript:alert(1)', contact('support', 'a@example.edu?bcc=b@example.org')),
   },
-  services: { saml: null },
+  services: { saml: null, board: { protocol: 'oidc', subject: 'mail' } },
 });
 after(() => world.close());
 
@@ -63,4 +64,15 @@ test('what is not a web address or a plain e-mail address is not linked', async 
   const { page, links } = await errorPageAfter(world.homes.unsafe);
   assert.deepEqual(links, []);
   assert.doesNotMatch(page.text, /Help from/);
+});
+
+test('so does the page for a missing subject, and not that for a doubtful one', async () => {
+  async function linksWith(...mail) {
+    const person = world.person(world.homes.terse, { attributes: { mail } });
+    const page = await world.browser(person).logIn(world.services.board);
+    const links = page.dom.querySelectorAll('main a').map((a) => new URL(a.getAttribute('href')));
+    return [page.problem, ...links.map(({ searchParams }) => searchParams.get('ctx'))];
+  }
+  assert.deepEqual(await linksWith(), ['subject-missing', 'mail']);
+  assert.deepEqual(await linksWith('ada@elsewhere.example'), ['subject-doubtful']);
 });
