@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { after, describe, test } from 'node:test';
 import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
+import { codeBlocks } from '../support/documented.ts';
 import { startWorld } from '../support/world.ts';
 import { withoutClasses } from './clients/asks-for-mfa.ts';
 import { startPeers } from './peers.ts';
@@ -249,4 +250,23 @@ describe('Shibboleth and mod_auth_openidc together', () => {
     assert.equal(page.url, rpLoggedOut);
     assert.equal((await browser.open(sp.stepup, { manual: true })).name, 'organisation');
   });
+});
+
+// Last, since it changes both sides.
+test('mod_auth_mellon gets an address as its NameID once its metadata asks for that', async () => {
+  const address = `${mellon.url}/mfa`;
+  await world.restart({
+    services: [{ name: 'mellon', subject: 'mail', saml: { metadata: mellon.metadata } }],
+  });
+  const refused = await world.browser().open(address);
+  assert.deepEqual([refused.url, refused.status], [`${mellon.url}/mellon/postResponse`, 401]);
+
+  const [format] = codeBlocks('recipes/mod_auth_mellon.md', 'An address as the user name');
+  const metadata = readFileSync(mellon.metadata, 'utf8');
+  writeFileSync(mellon.metadata, metadata.replace('<AssertionConsumerService', `${format}$&`));
+  await peers.run('trust', '--issuer', `${world.baseUrl}/oidc`);
+  const { browser, page } = await visit(address, 'mfa');
+  assert.equal(shownBy(page).nameId, 'alena@mfa.example');
+  const logout = `${mellon.url}/mellon/logout?ReturnTo=${address}`;
+  assert.equal((await browser.open(logout, { manual: true })).name, 'organisation');
 });

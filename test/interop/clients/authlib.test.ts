@@ -11,10 +11,11 @@ const SECRET = 'a-secret-of-letters-and-hyphens';
 const world = await startWorld({ homes: { oidc: null }, services: { saml: null, oidc: null } });
 after(() => world.close());
 
-async function startAuthlib({ secret = SECRET, scope = undefined, apis = [] } = {}) {
+async function startAuthlib({ secret = SECRET, scope = undefined, apis = [], terms = {} } = {}) {
   const env = { STILE: world.baseUrl, CLIENT_SECRET: secret, SCOPE: scope };
   const authlib = await startProgram('authlib_service.py', env);
   const { services } = configOfRecipe('authlib', authlib.url, secret);
+  Object.assign(services[0], terms);
   services[0].oidc.apis = apis.map(({ name }) => name);
   await world.restart({ services, apis });
   return authlib;
@@ -40,6 +41,16 @@ describe('Authlib', () => {
     const { login, open } = await logInWith(t, { scope: 'openid email offline_access' });
     assert.equal((await open('/userinfo')).sub, login.subject);
     assert.equal((await open('/refresh')).sub, login.subject);
+  });
+
+  test('gets an address as its subject, its own names and a constant', async (t) => {
+    const terms = { subject: 'mail', names: { givenName: 'first' }, constants: { plan: 'staff' } };
+    const { login, open } = await logInWith(t, { scope: 'openid aarc offline_access', terms });
+    const { sub, preferred_username, first, plan } = await open('/refresh');
+    assert.deepEqual(
+      [sub, preferred_username, first, plan],
+      [login.mail, login.mail, 'Ada', 'staff'],
+    );
   });
 
   test('may send a secret with + and % as it is written', async (t) => {

@@ -34,3 +34,22 @@ describe('pysaml2', () => {
 describe('node-saml', () => {
   asksForMfa(world, `${nodeSaml.url}/login`, /status:AuthnFailed/);
 });
+
+test('both accept an answer with `subject`, `names`, a constant and a targeted ID', async () => {
+  const terms = {
+    subject: 'mail',
+    homes: ['saml'],
+    release: ['mail', 'givenName', 'eduPersonTargetedID'],
+    names: { givenName: 'firstName' },
+    constants: { plan: ['staff'] },
+  };
+  const services = [
+    ...configOfRecipe('pysaml2', pysaml2.url).services,
+    ...configOfRecipe('node-saml', nodeSaml.url).services,
+  ];
+  await world.restart({ services: services.map((service) => ({ ...service, ...terms })) });
+  const browser = await newcomer(world);
+  const { page } = await world.enrolApp(await browser.open(`${nodeSaml.url}/login`));
+  assert.equal(shownBy(page).subject, browser.person.identifier);
+  assert.equal(shownBy(await browser.open(`${pysaml2.url}/login`)).mail, browser.person.identifier);
+});
