@@ -266,7 +266,7 @@ test('mod_auth_mellon gets an address as its NameID once its metadata asks for t
   writeFileSync(mellon.metadata, metadata.replace('<AssertionConsumerService', `${format}$&`));
   await peers.run('trust', '--issuer', `${world.baseUrl}/oidc`);
   const { browser, page } = await visit(address, 'mfa');
-  assert.equal(shownBy(page).nameId, 'alena@mfa.example');
+  assert.equal(shownBy(page).nameId, 'alena.novakova@mfa.example');
   const logout = `${mellon.url}/mellon/logout?ReturnTo=${address}`;
   assert.equal((await browser.open(logout, { manual: true })).name, 'organisation');
 });

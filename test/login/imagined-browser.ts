@@ -64,7 +64,16 @@ export function imaginedBrowser(accounts, watch, strict = false) {
         strict: settings.strict && account ? enrolmentFacts(account) : undefined,
       },
     });
-    watch({ ...tab, now, account, person: session?.accountId, facts, settings, loggedOut, directory });
+    watch({
+      ...tab,
+      now,
+      account,
+      person: session?.accountId,
+      facts,
+      settings,
+      loggedOut,
+      directory,
+    });
     if (STEP_UPS.includes(tab.step.kind)) tab.progress.sessionId = session.id;
     if (tab.step.kind === 'visit-directory') {
       Object.assign(tab.progress, detourOf(tab.step, tab, 'https://stile.example').news);
