@@ -153,6 +153,8 @@ test('what a hostile home calls an address or a name adds no recipient, header o
     [['eve@home.example']],
   );
   assert.doesNotMatch(JSON.stringify(received), /evil/);
+  // Nor was any of the others left to the mail server to refuse.
+  assert.ok((await world.audit()).every(({ event }) => event !== 'notice-not-sent'));
 });
 
 test('an event that nobody has thought of is told in general words; one rolled back is not', async () => {
