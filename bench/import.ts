@@ -15,8 +15,8 @@ import { startStile } from './logins/proxies.ts';
 import { printHardware, printTable } from './measure/figures.ts';
 
 const COMPILED = join(import.meta.dirname, '../dist/cli/main.js');
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit", () => console.log("peak", process.resourceUsage().maxRSS))';
+const REPORT_USAGE =
+  'data:text/javascript,process.on("exit", () => console.log(JSON.stringify(process.resourceUsage())))';
 const PAUSE_BETWEEN_LOGINS = 250;
 
 /** A name, an input, a command, and what it must print after the number of people. */
@@ -48,7 +48,7 @@ async function measureAll(people: number) {
   let written;
   for (const [name, input, command, outcome] of IMPORTS) {
     if (input !== written) await writeFile(join(cwd, 'input'), (written = input)(people));
-    const args = ['--import', REPORT_MEMORY, COMPILED, ...command.split(' '), 'input'];
+    const args = ['--import', REPORT_USAGE, COMPILED, ...command.split(' '), 'input'];
     const start = performance.now();
     const running = promisify(execFile)(process.execPath, args, {
       cwd,
@@ -61,12 +61,14 @@ async function measureAll(people: number) {
     ]);
 
     assert.ok(stdout.includes(`${people.toLocaleString('en')} ${outcome}`), stdout);
-    const megabytes = Number(stdout.match(/peak (\d+)/)[1]) / 1024;
+    const usage = JSON.parse(stdout.trimEnd().split('\n').at(-1));
+    const cpu = ((usage.userCPUTime + usage.systemCPUTime) / 1e6).toFixed(1);
+    const megabytes = (usage.maxRSS / 1024).toFixed(0);
     const slowest = Math.max(...logins).toFixed(0);
-    rows.push([name, seconds.toFixed(1), megabytes.toFixed(0), String(logins.length), slowest]);
+    rows.push([name, seconds.toFixed(1), cpu, megabytes, String(logins.length), slowest]);
     console.error(rows.at(-1).join(', '));
   }
-  const head = ['Seconds', 'Peak MB', 'Logins meanwhile', 'Slowest, ms'];
+  const head = ['Seconds', 'CPU without Postgres', 'Peak MB', 'Logins meanwhile', 'Slowest, ms'];
   printTable([[`${people.toLocaleString('en')} people`, ...head], ...rows]);
 }
 
