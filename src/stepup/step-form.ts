@@ -1,6 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import type { Step } from '../login/next-step/step.ts';
-import { loginPath } from '../login/records/login.ts';
+import { ownLogin } from '../login/pipeline/own-login.ts';
+import { loginPath, type Login } from '../login/records/login.ts';
 import { field, UnsavedForm } from '../platform/forms.ts';
 import { Problem } from '../platform/problem.ts';
 import { redirect } from '../platform/redirect.ts';
@@ -32,20 +33,21 @@ export function formAtStep<Kind extends Step['kind']>(
     const content: unknown = enrolling ? field(req.body, 'credential') : req.body;
     const receipt = receiptOf(parts, req, content);
 
-    async function tooLate(): Promise<void> {
+    async function tooLate(login?: Login): Promise<void> {
       const onward = baseUrl + loginPath(String(req.params.login));
       if (await receipt.find(database)) {
         redirect(res, onward);
         return;
       }
-      const helpReference = await noteLateForm(parts, req, res);
+      const helpReference = await noteLateForm(parts, req, res, login);
       pages.show(res.status(409), 'step-up/not-saved', { enrolling, onward, helpReference });
     }
 
     try {
       const waiting = await waitingAt(parts, kinds, req, res);
       const isDue = waiting && isMeantFor(waiting);
-      await (isDue ? handle({ ...waiting, receipt, tooLate }) : tooLate());
+      const late = (): Promise<void> => tooLate(waiting?.login);
+      await (isDue ? handle({ ...waiting, receipt, tooLate: late }) : late());
     } catch (error) {
       const isOver = error instanceof Problem && error.kind === 'login-gone';
       throw isOver && !(await receipt.find(database)) ? new UnsavedForm(error.message) : error;
@@ -65,9 +67,10 @@ async function noteLateForm(
   parts: StepUpParts,
   req: Request,
   res: Response,
+  login: Login | undefined,
 ): Promise<string | undefined> {
   const detail = { form: req.path.split('/').slice(3).join('/') };
-  const session = await parts.sessions.current(res);
+  const session = await parts.sessions.current(res, login ?? (await ownLogin(parts, req, res)));
   if (session) return noteForHelpDesk(parts, session.accountId, 'form-not-saved', detail);
   parts.log.info(detail, 'form not saved');
   return currentReference();

@@ -234,6 +234,35 @@ test("an imported token serves at once, and the help desk's reset ends a login u
   assert.equal((await waiting.reload()).received.error, 'AuthnFailed');
 });
 
+test('a suspended person is denied, under way too, and never gets the status that waives the factor', async () => {
+  const { subject, app } = await enrolledAtProxy();
+  const desk = async (command: string) =>
+    assert.equal((await world.cli('user', command, userIn(subject), '--idp', 'proxy')).status, 0);
+  const denied = ['Responder/RequestDenied', 'The account is suspended.'];
+  const waiting = await call(proxy, subject);
+  await desk('suspend');
+  assert.deepEqual(statusIn(await waiting.reload()), denied);
+  assert.deepEqual(statusIn(await call(adfs, subject)), denied);
+
+  await desk('resume');
+  assert.equal((await world.answer(await call(proxy, subject), app)).received.authnClass, LEVEL_2);
+  registry.reset();
+  await desk('reset');
+  await desk('suspend');
+  assert.deepEqual(statusIn(await call(proxy, subject)), denied);
+});
+
+test("a late form is noted on the account that the caller named, not on the browser's", async () => {
+  const [ada, ben] = [await world.enrolled(), await world.enrolled()];
+  const challenge = await call(sharing, subjectOf(ben.person), {}, ada.browser);
+  await world.cli('user', 'suspend', ben.person.identifier, '--idp', 'saml');
+  await world.answer(challenge, ben.app);
+  const noted = await world.database.all(
+    sql`SELECT account_id AS id FROM audit WHERE event = 'form-not-saved'`,
+  );
+  assert.deepEqual(noted, [{ id: await world.accountId(ben.person) }]);
+});
+
 test('people keep their factors under a new entity ID, and a login under way meets the new rules', async () => {
   const { subject, app } = await enrolledAtProxy();
   const waiting = await call(proxy, subject);
