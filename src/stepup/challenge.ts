@@ -55,9 +55,9 @@ export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
     const use = await kind.verifyChallenge(ceremony, typed(waiting.req, kind.field));
     if (isFault(use)) return open.length < factors.length ? { fault: 'older-app-locked' } : use;
 
-    const { factor, counter, level } = use;
+    const { factor, level } = use;
     const at = ceremony.now;
-    if (!(await recordUse(queries, factor.id, counter, at))) return { fault: 'code-used' };
+    if (!(await recordUse(queries, factor.id, use, at))) return { fault: 'code-used' };
     await ceremony.close();
     return { proof: { kind: kind.name, factorId: factor.id, method: kind.method, level, at } };
   }

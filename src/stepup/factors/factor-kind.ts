@@ -1,3 +1,4 @@
+import type { TotpSettings } from '../../accounts/totp-settings.ts';
 import type { Level } from '../../login/records/levels.ts';
 import type { Fault } from '../fault.ts';
 import type { Factor, FactorKey } from './factor-store.ts';
@@ -19,6 +20,8 @@ export interface Ceremony {
 export interface FactorUse {
   factor: Factor;
   counter: number;
+  /** An imported token's settings from now on. */
+  totp?: TotpSettings;
   level: Level;
 }
 

@@ -62,11 +62,12 @@ export async function addFactor(
 export async function recordUse(
   queries: Queries,
   factorId: string,
-  counter: number,
+  { counter, totp }: Pick<Factor, 'counter' | 'totp'>,
   now: number,
 ): Promise<boolean> {
   const recorded = await queries.run(sql`
-    UPDATE factors SET counter = ${counter}, last_used_at = ${new Date(now)}
+    UPDATE factors SET counter = ${counter}, last_used_at = ${new Date(now)},
+                       totp = coalesce(${totp}, totp)
     WHERE id = ${factorId} AND (counter < ${counter} OR (counter = 0 AND ${counter === 0}))`);
   return recorded === 1;
 }

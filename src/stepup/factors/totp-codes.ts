@@ -19,15 +19,29 @@ function codeAt({ secret, hash: algorithm, digits }: Totp, counter: number): str
   return generateSync({ strategy: 'hotp', secret, algorithm, digits, counter, guardrails });
 }
 
-function stepAt({ period }: Totp, now: number): number {
+function stepAt({ period }: TotpSettings, now: number): number {
   return Math.floor(now / SECOND / period);
 }
 
-/** The time step that a code is of, within one step either way of the token's own clock. */
+/** In seconds: privacyIDEA's window, within which it takes a late code for drift. */
+const DOUBTFUL_DRIFT = 180;
+
+/**
+ * The time step that a code is of, within one step either way of the token's own clock. A small
+ * drift may have been a slow user's, or a phone's that is right again, so our own step counts too.
+ */
 export function stepOf(typed: string, totp: Totp, now: number): number | undefined {
   const code = codeIn(typed, totp.digits);
-  const own = stepAt(totp, now) + totp.drift;
-  return [own, own - 1, own + 1].find((step) => step >= 0 && sameToken(code, codeAt(totp, step)));
+  const ours = stepAt(totp, now);
+  const own = ours + totp.drift;
+  const steps = new Set([own, own - 1, own + 1]);
+  if (Math.abs(totp.drift) * totp.period <= DOUBTFUL_DRIFT) steps.add(ours);
+  return [...steps].find((step) => step >= 0 && sameToken(code, codeAt(totp, step)));
+}
+
+/** A hardware token's clock is never set, so each login notes where it stands (RFC 6238, section 6). */
+export function followingClock(totp: TotpSettings, step: number, now: number): TotpSettings {
+  return { ...totp, drift: step - stepAt(totp, now) };
 }
 
 /** Where the token's clock stands, up to a day from ours, if it made these two codes in a row. */

@@ -2,7 +2,7 @@ import { generateURI, ScureBase32Plugin } from 'otplib';
 import { renderSVG } from 'uqr';
 import type { Sealer } from '../../platform/keys/sealer.ts';
 import type { Ceremony, FactorKind } from './factor-kind.ts';
-import { APP_SETTINGS, stepOf } from './totp-codes.ts';
+import { APP_SETTINGS, followingClock, stepOf } from './totp-codes.ts';
 
 const base32 = new ScureBase32Plugin();
 
@@ -43,7 +43,9 @@ export function createTotp(sealer: Sealer, issuer: string): FactorKind {
       for (const factor of ceremony.factors) {
         const secret = sealer.open(factor.sealedSecret ?? '', contextOf(ceremony));
         const counter = stepOf(code, { ...(factor.totp ?? APP_SETTINGS), secret }, ceremony.now);
-        if (counter !== undefined) return Promise.resolve({ factor, counter, level: 'mfa' });
+        if (counter === undefined) continue;
+        const totp = factor.totp ? followingClock(factor.totp, counter, ceremony.now) : undefined;
+        return Promise.resolve({ factor, counter, totp, level: 'mfa' });
       }
       return Promise.resolve({ fault: 'wrong-code' });
     },

@@ -41,6 +41,14 @@ test('a token keeps its hash, digits, period and drift, a short secret, and its 
   assert.equal(await passes(eve, codeOf(used, 30 * SECOND)), true);
 });
 
+test('an app with a true clock works though its last code at the source was typed late', async () => {
+  const ada = someone();
+  const token = tokenOf(ada, { info: { timeShift: '-100' } });
+  await imported(token);
+  assert.equal(await passes(ada, codeOf(token)), true);
+  assert.equal(await passes(ada, codeOf(token, 30 * SECOND)), true);
+});
+
 test('recovery codes come at the first step-up with the factor, and only then', async () => {
   const ada = someone();
   const token = tokenOf(ada);

@@ -74,6 +74,18 @@ test('two codes in a row bring a drifted token back, and are used up', async () 
   assert.equal(await passes(ada, third), true);
 });
 
+test('a token that is used now and then is followed as its clock drifts', async () => {
+  const [ada, token] = [someone(), fob('0451')];
+  await report('factors', pskc([token]), ...ownersFlags(`serial,user\n0451,${ada.identifier}`));
+  for (const behind of [1, 2, 3, 4]) {
+    world.clock.advance(HOUR);
+    assert.equal(await passes(ada, codeOf(token, -behind * MINUTE)), true, `${behind} behind`);
+  }
+  world.clock.advance(HOUR);
+  assert.equal(await passes(ada, codeOf(token, -6 * MINUTE)), false);
+  assert.equal(await passes(ada, codeOf(token)), false);
+});
+
 test("the stock moves to a new secret of Stile's", async () => {
   await report('factors', pskc([fob('0501')]));
   const STILE_SECRET = 'n'.repeat(32);
