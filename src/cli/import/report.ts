@@ -12,6 +12,7 @@ interface Result {
 const REASONS: Partial<Record<string, string>> = {
   'not-yet-valid': 'not yet valid',
   'other-realm': 'of another realm',
+  orphaned: 'of owners whom the source could not find in its directory',
   duplicate: 'listed twice',
   removed: 'removed since an earlier import',
   'no-owner': 'of nobody, which a passkey cannot be',

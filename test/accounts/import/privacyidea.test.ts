@@ -141,6 +141,14 @@ test('one login in two realms is not taken for one person', async () => {
   assert.deepEqual([tokens[0].owner, tokens[1].owner, keys[1]], ['ada', undefined, 'other-realm']);
 });
 
+test('a token whose owner the source could not look up is not taken for stock', async () => {
+  assert.deepEqual((await read(yamlOf({ owner: '@staff' }))).keys, ['orphaned']);
+  const list = JSON.stringify([
+    { ...TOKEN, owner: undefined, user: { login: '', realm: 'staff' } },
+  ]);
+  assert.deepEqual((await read(list)).keys, ['orphaned']);
+});
+
 test('a wrong key, a cut and another format are named, and no secret is', async () => {
   const yaml = tokenYaml([TOKEN, { ...TOKEN }]);
   for (const [file, key, cause] of [

@@ -78,3 +78,22 @@ test('a secret is not taken without its MAC, and other XML is not taken at all',
   await assert.rejects(read('<html></html>'), /XML, but not PSKC/);
   await assert.rejects(read(file.replace('?>', '?><!DOCTYPE a>')), /has a DTD/);
 });
+
+test('a key is skipped if Stile could not keep to its policy', async () => {
+  for (const [policy, expected] of [
+    ['<KeyUsage>CR</KeyUsage><KeyUsage>OTP</KeyUsage>', KEY],
+    ['<PINPolicy PINUsageMode="Local"/>', KEY],
+    ['<KeyUsage>Unlock</KeyUsage>', 'unsupported'],
+    ['<PINPolicy PINUsageMode="Prepend"/>', 'unsupported'],
+    ['<NumberOfTransactions>5</NumberOfTransactions>', 'unsupported'],
+    ['<OnlyOnCampus xmlns="urn:example"/>', 'unsupported'],
+  ]) {
+    const file = pskc([TOKEN]).replace('</Data>', `</Data><Policy>${policy}</Policy>`);
+    assert.deepEqual((await read(file)).keys, [expected], String(policy));
+  }
+});
+
+test("privacyIDEA's None stands for the usual period and drift", async () => {
+  const file = pskc([TOKEN]).replace(/>(60|-2)</g, '>None<');
+  assert.deepEqual((await read(file)).keys, [{ ...KEY, period: 30, drift: 0 }]);
+});

@@ -45,7 +45,14 @@ export interface PasskeyKey {
 
 export interface Skipped {
   kind: 'skipped';
-  reason: 'disabled' | 'expired' | 'not-yet-valid' | 'unfinished' | 'unsupported' | 'other-realm';
+  reason:
+    | 'disabled'
+    | 'expired'
+    | 'not-yet-valid'
+    | 'unfinished'
+    | 'orphaned'
+    | 'unsupported'
+    | 'other-realm';
 }
 
 export function skipped(reason: Skipped['reason']): Skipped {

@@ -10,6 +10,8 @@ const MAP = z.record(z.string(), z.unknown());
 export interface TokenRecord {
   field(name: string): string | undefined;
   owner: { login: string; realm: string } | undefined;
+  /** It has an owner, whom the source's directory did not name: gone, or the directory was down. */
+  orphaned: boolean;
 }
 
 export function tokenRecord(item: unknown): TokenRecord {
@@ -22,7 +24,8 @@ export function tokenRecord(item: unknown): TokenRecord {
   // A login may have an @ of its own.
   const [, login = textOf(user.login), realm = textOf(user.realm) ?? ''] =
     /^(.*)@([^@]*)$/s.exec(field('owner') ?? '') ?? [];
-  return { field, owner: login ? { login, realm: realm.toLowerCase() } : undefined };
+  const owner = login ? { login, realm: realm.toLowerCase() } : undefined;
+  return { field, owner, orphaned: !owner && realm !== '' };
 }
 
 function mapIn(value: unknown): Record<string, unknown> {
@@ -69,6 +72,8 @@ function keyOf(
   }
   const invalid = outsideValidity(time('validity_period_start'), time('validity_period_end'), now);
   if (invalid) return invalid;
+  // In stock it could be given to another, while its owner still has it.
+  if (record.orphaned) return skipped('orphaned');
 
   if (type === 'totp') {
     const period = numberOf('timeStep', field('timeStep'), 30);

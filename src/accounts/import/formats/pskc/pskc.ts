@@ -34,9 +34,10 @@ function readToken(keyPackage: Element, decrypt: Decrypt | undefined, now: numbe
   const time = (name: string): number | undefined =>
     timeOf(name, textAt(key, 'Policy', name) ?? textAt(keyPackage, 'DeviceInfo', name));
   const invalid = outsideValidity(time('StartDate'), time('ExpiryDate'), now);
+  const supported = key && isTotp(key) && canKeepPolicy(key);
   return {
     serial: nameOf('SerialNo', serial),
-    key: key && isTotp(key) ? (invalid ?? readKey(key, decrypt, now)) : skipped('unsupported'),
+    key: supported ? (invalid ?? readKey(key, decrypt, now)) : skipped('unsupported'),
   };
 }
 
@@ -49,6 +50,24 @@ function isTotp(key: Element): boolean {
   );
 }
 
+/** RFC 6030, section 5: a key whose policy is not understood in full must not be used. */
+function canKeepPolicy(key: Element): boolean {
+  const policy = child(key, 'Policy');
+  if (!policy) return true;
+  const usages = childrenNamed(policy, 'KeyUsage');
+  const understood = [
+    ...usages,
+    ...childrenNamed(policy, 'StartDate'),
+    ...childrenNamed(policy, 'ExpiryDate'),
+    // Any other PIN is part of what the user types, and the server's to check.
+    ...childrenNamed(policy, 'PINPolicy').filter(
+      (pin) => attribute(pin, 'PINUsageMode') === 'Local',
+    ),
+  ];
+  const isForOtp = usages.length === 0 || usages.some((usage) => textAt(usage) === 'OTP');
+  return isForOtp && understood.length === policy.children.length;
+}
+
 function readKey(key: Element, decrypt: Decrypt | undefined, now: number): Token['key'] {
   function opened(name: string): Buffer | undefined {
     const value = child(key, 'Data', name);
@@ -57,14 +76,16 @@ function readKey(key: Element, decrypt: Decrypt | undefined, now: number): Token
   const plain = (name: string): string | undefined => textAt(key, 'Data', name, 'PlainValue');
   function number(name: string, usual: number): number {
     const bytes = opened(name);
-    return bytes ? integerIn(name, bytes) : numberOf(name, plain(name), usual);
+    if (bytes) return integerIn(name, bytes);
+    // As privacyIDEA writes what a token does not state.
+    return plain(name) === 'None' ? usual : numberOf(name, plain(name), usual);
   }
 
   const parameters = child(key, 'AlgorithmParameters');
   const period = number('TimeInterval', 30);
   // privacyIDEA has the hash in an attribute, the drift in seconds, and the last step as a counter.
   const hashOfPrivacyIdea = attribute(child(parameters, 'Suite'), 'hashalgo');
-  const drift = plain('TimeDrift') === 'None' ? 0 : number('TimeDrift', 0);
+  const drift = number('TimeDrift', 0);
   const step = number(hashOfPrivacyIdea ? 'Counter' : 'Time', 0);
   return totpKey({
     secret: opened('Secret') ?? bytesOf('Secret', plain('Secret'), 'base64'),
