@@ -28,6 +28,7 @@ function newIdentityStep(situation: Situation): Step {
   const home = link && homes.find(link.home);
   if (!home) return { kind: 'choose-home', reason: 'an organisation is to be added' };
   if (link.homeFailed) return cannotLink('failed-at-home', 'the new home sent an error');
+  if (link.directoryFailed) return cannotLink('directory-failed', 'the directory failed');
 
   const { identity } = link;
   if (!identity) return newHomeStep(situation, home, 'the user must log in at the new home');
@@ -39,6 +40,9 @@ function newIdentityStep(situation: Situation): Step {
   }
   if (otherAccount && otherAccount.id === session?.accountId) {
     return cannotLink('already-yours', "the identity is this account's already");
+  }
+  if (otherAccount?.suspended) {
+    return cannotLink('suspended', "the new identity's account is suspended");
   }
   const allowedBy = leaveToLink(situation, home, identity);
   if (allowedBy) return { kind: 'link', allowedBy, reason: `it may be added (${allowedBy})` };

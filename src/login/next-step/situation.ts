@@ -34,6 +34,7 @@ export interface OtherAccount extends FactorOptions {
   id: string;
   /** Whether the factor or recovery code that this login proved for it is still its own. */
   proofStands: boolean;
+  suspended?: boolean;
 }
 
 /** Everything that the next step depends on. */

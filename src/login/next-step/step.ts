@@ -6,7 +6,8 @@ import type { Answer, Basis, Refusal } from '../records/outcome.ts';
 import type { Bar, Release } from '../records/release.ts';
 import type { SmsBar } from './situation.ts';
 
-export type LinkObstacle = 'failed-at-home' | 'not-fresh' | 'already-yours' | 'no-gate';
+export type LinkObstacle =
+  'failed-at-home' | 'not-fresh' | 'already-yours' | 'no-gate' | 'suspended' | 'directory-failed';
 
 type Action =
   | { kind: 'choose-home' }

@@ -13,6 +13,7 @@ export interface Link {
   home: string;
   classRefused?: boolean;
   homeFailed?: boolean;
+  directoryFailed?: boolean;
   identity?: NewIdentity;
 }
 

@@ -13,7 +13,7 @@ const world = await startWorld({
 after(() => Promise.all([world.close(), registry.close()]));
 beforeEach(() => registry.reset());
 
-const { tryToAdd, agree, stepUp } = linkingShortCuts(world);
+const { logInAs, tryToAdd, agree, stepUp } = linkingShortCuts(world);
 const { oidc, orcid } = world.homes;
 const [OWN, OTHER] = ['+420601000111', '+420601000222'];
 
@@ -36,10 +36,12 @@ test('a number that the directory has taken back, or cannot confirm, opens no ga
   answerAbout(oidc, (res) => res.json({ phone: OTHER }));
   assert.equal((await stepUp(second)).name, 'send-sms');
   answerAbout(oidc, (res) => res.sendStatus(500));
-  assert.equal((await tryToAdd(user, second)).status, 503);
+  const outage = await tryToAdd(user, second);
+  assert.match((await user.browser.open(outage.url)).text, /directory is not working/);
   world.clock.advance(MINUTE);
   answerAbout(oidc, (res) => res.json({ phone: null }));
-  assert.equal((await tryToAdd(user, second)).name, 'cannot-link');
+  const choice = await outage.submit({}, '/link-again', { manual: true });
+  assert.match((await logInAs(choice, second)).text, /no phone number for it/);
 });
 
 test('the directory is told nothing of an identity whose gate was waived', async () => {

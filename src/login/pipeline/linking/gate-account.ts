@@ -2,7 +2,6 @@ import { takePhoneFromDirectory } from '../../../accounts/directory-phone.ts';
 import type { Arrival } from '../../../accounts/identities/arrival.ts';
 import { accountOf } from '../../../accounts/identities/attach.ts';
 import { identityForLogin } from '../../../accounts/identities/identity-for-login.ts';
-import { Problem } from '../../../platform/problem.ts';
 import { askDirectory } from '../../policy/ask-directory.ts';
 import type { HomeLogin } from '../../records/home-login.ts';
 import type { HomeOrganisation } from '../../records/home-organisation.ts';
@@ -16,25 +15,25 @@ interface Newcomer {
 
 /**
  * Stores the identity as any login would, so that its gate has the same phone, code and throttles.
- * One that is to be waived has no gate.
+ * One that is to be waived has no gate. False if the directory cannot confirm the gate's phone.
  */
 export async function openGateAccount(
   parts: LoginParts,
   { home, homeLogin, arrival }: Newcomer,
   serviceId: string,
-): Promise<void> {
-  const { database, clock } = parts;
-  if (home.policy.linkWithoutGate && !(await accountOf(database, arrival))) return;
+): Promise<boolean> {
+  const { database, clock, log } = parts;
+  if (home.policy.linkWithoutGate && !(await accountOf(database, arrival))) return true;
   const { accountId, gateWaived } = await identityForLogin(database, arrival, clock());
-  if (gateWaived) return;
+  if (gateWaived) return true;
 
   const answer = await askDirectory(parts, { accountId, homeLogin }, serviceId);
   if (answer?.kind === 'failed' && !answer.optional) {
-    throw new Problem('unavailable', `the directory failed: ${answer.cause}`, {
-      check: 'directory',
-    });
+    log.warn({ cause: answer.cause }, 'the directory failed while an identity was being added');
+    return false;
   }
   if (answer?.kind === 'known' && answer.phone !== undefined) {
     await takePhoneFromDirectory(database, accountId, answer.phone, clock());
   }
+  return true;
 }

@@ -3,7 +3,7 @@ import { Problem } from '../../../platform/problem.ts';
 import { arrivalOf } from '../../homes/identity-rules.ts';
 import type { HomeAnswer, HomeLogin, Signals } from '../../records/home-login.ts';
 import type { HomeRequest } from '../../records/home-organisation.ts';
-import type { NewIdentity } from '../../records/link.ts';
+import type { Link } from '../../records/link.ts';
 import type { Progress } from '../../records/login.ts';
 import { progressAfter } from '../home-return.ts';
 import type { LoginParts } from '../parts.ts';
@@ -17,32 +17,34 @@ export async function progressAfterNewHome(
   serviceId: string,
 ): Promise<Progress> {
   const { classRefused, homeFailed } = progressAfter(homeRequest, answer);
-  const identity =
-    answer.kind === 'login' ? await newIdentityOf(parts, answer.login, serviceId) : undefined;
+  const news = answer.kind === 'login' && (await newsOf(parts, answer.login, serviceId));
   return {
-    link: { home: homeRequest.home, classRefused, homeFailed, identity },
+    link: { home: homeRequest.home, classRefused, homeFailed, ...news },
     linkPass: undefined,
   };
 }
 
-async function newIdentityOf(
+async function newsOf(
   parts: LoginParts,
   login: HomeLogin,
   serviceId: string,
-): Promise<NewIdentity> {
+): Promise<Pick<Link, 'identity' | 'directoryFailed'>> {
   const home = parts.homes.all().find(login.home);
   if (!home) throw new Problem('bad-answer', 'the metadata of the organisation has just expired');
   const returnedAt = parts.clock();
   const arrival = arrivalOf(home, login, returnedAt);
-  await openGateAccount(parts, { home, homeLogin: login, arrival }, serviceId);
+  const opened = await openGateAccount(parts, { home, homeLogin: login, arrival }, serviceId);
+  // Home's answer is used up, so an error page could not be reloaded.
+  if (!opened) return { directoryFailed: true };
   const { identifiers, name, mail } = arrival;
-  return {
+  const identity = {
     person: { identifiers, name, mail },
     signals: login.signals && storable(login.signals),
     authTime: login.authTime,
     timeKnown: login.timeKnown,
     returnedAt,
   };
+  return { identity };
 }
 
 /** A login's progress is jsonb, which cannot hold every string. No such string signals MFA. */

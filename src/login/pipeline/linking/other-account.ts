@@ -32,7 +32,14 @@ export async function otherAccountOf(
     id,
     ...(await withStrictFacts(parts, id, await factorOptionsOf(database, id, canText, now, gate))),
     proofStands: proof !== undefined && (await stands(database, id, proof)),
+    suspended: await isSuspended(database, id),
   };
+}
+
+async function isSuspended(queries: Queries, id: string): Promise<boolean> {
+  const found = await queries.run(sql`
+    SELECT FROM accounts WHERE id = ${id} AND suspended_at IS NOT NULL`);
+  return found > 0;
 }
 
 async function stands(queries: Queries, accountId: string, proof: Proof): Promise<boolean> {
