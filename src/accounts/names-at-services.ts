@@ -4,6 +4,7 @@ import { sql, type Queries } from '../platform/database.ts';
 import { hashToken } from '../platform/tokens.ts';
 import { audit } from './audit.ts';
 import { folded } from './identifiers.ts';
+import { formerHolderOf } from './identities/merged-identifiers.ts';
 import { comparable, holderOf, serviceKey, SHARED } from './imported-identifiers.ts';
 import type { Operation } from './operation.ts';
 
@@ -36,6 +37,8 @@ export async function holderOfName(
     SELECT account_id AS "accountId" FROM (
       (${holderOf(key, sql`${serviceKey(service)}`, scope)})
       UNION ALL (${holderOf(key, sql`${SHARED}`, scope)})
+      UNION ALL SELECT account_id, NULL
+      FROM (${formerHolderOf(name, [serviceKey(service), SHARED], scope)}) AS merged
     ) AS imported LIMIT 1`);
 }
 

@@ -4,6 +4,7 @@ import { accountsWithin, type Reach } from '../accounts/help-desk/reach.ts';
 import { Refused } from '../accounts/help-desk/refused.ts';
 import type { HomeRules } from '../accounts/identities/arrival.ts';
 import { mergedInto } from '../accounts/identities/merge.ts';
+import { mergedAccountImportedAs } from '../accounts/identities/merged-identifiers.ts';
 import { accountImportedAs } from '../accounts/imported-identifiers.ts';
 import { sql, type Queries } from '../platform/database.ts';
 
@@ -41,7 +42,11 @@ export async function accountKnownAs(
   name: string,
   scope: string,
 ): Promise<string | undefined> {
-  return (await accountImportedAs(queries, name, scope)) ?? ownAccountId(name, scope);
+  return (
+    (await accountImportedAs(queries, name, scope)) ??
+    (await mergedAccountImportedAs(queries, name, scope)) ??
+    ownAccountId(name, scope)
+  );
 }
 
 /** Undefined only if nobody has this name at the home. Under Stile's identifier it may be gone. */

@@ -117,11 +117,16 @@ export async function absorbAccount(
         was_reset = kept.was_reset OR ended.was_reset,
         home_mfa_on = greatest(kept.home_mfa_on, ended.home_mfa_on),
         suspended_at = least(kept.suspended_at, ended.suspended_at),
+        entitled_staff = kept.entitled_staff OR ended.entitled_staff,
+        language = coalesce(kept.language, ended.language),
         phone = CASE WHEN ${TAKES_PHONE} THEN ended.phone ELSE kept.phone END,
         phone_set_by = CASE WHEN ${TAKES_PHONE} THEN ended.phone_set_by ELSE kept.phone_set_by END
     FROM accounts AS ended WHERE kept.id = ${into} AND ended.id = ${from}`);
   const ended = await transaction.run(sql`
-    WITH ended AS (DELETE FROM accounts WHERE id = ${from} RETURNING id)
+    WITH ended AS (DELETE FROM accounts WHERE id = ${from} RETURNING id),
+         imported AS (
+           INSERT INTO merged_identifiers (merged_id, service, value)
+           SELECT account_id, service, value FROM imported_identifiers WHERE account_id = ${from})
     INSERT INTO merged_accounts (id, account_id) SELECT id, ${into} FROM ended`);
   if (ended === 0) return;
   await shutGateIfEnrolled(transaction, into);

@@ -43,12 +43,17 @@ export function confirmPasskey(command: Command): Promise<void> {
 
 export function reset(command: Command): Promise<void> {
   const { strict } = configOf(command).enrolment;
-  return reportOnUser(command, factors.reset, (user, { phone, ...removed }) => [
+  return reportOnUser(command, factors.reset, (user, { phone, identities, ...removed }) => [
     `Reset ${user}: ${removedText(removed)}.`,
     strict
       ? 'To unlock a new factor, use `stile user activation-code`. Strict enrolment takes no SMS now.'
       : phone === null
         ? 'To unlock a new factor, use `stile user activation-code` or `stile user set-phone`.'
         : `A code sent to ${phone} unlocks a new factor. If that phone is lost, use \`stile user set-phone\` now.`,
+    ...(identities
+      ? [
+          `Its ${identities} identities stay, and MFA at any of their homes opens it. If someone else was in the account, check them with \`stile user show\`, then \`stile user unlink\` theirs and reset again.`,
+        ]
+      : []),
   ]);
 }

@@ -58,11 +58,14 @@ function linesOf(fields: Fields): string[] {
   ]);
 }
 
-function identityFields({ id, home, identifiers, name, mail, lastSeenOn }: Identity): Fields {
+function identityFields(identity: Identity): Fields {
+  const { id, home, identifiers, name, mail, lastSeenOn, gateWaived } = identity;
   const seen = lastSeenOn === null ? null : `last seen ${dayText(lastSeenOn)}`;
   return {
     Home: [home],
-    Identity: [[id, name, mail, seen].filter(Boolean).join(', ')],
+    Identity: [
+      [id, name, mail, seen, gateWaived && 'linked on a password alone'].filter(Boolean).join(', '),
+    ],
     Identifiers: identifiers.map(({ kind, value }) => `${value} (${kind})`),
   };
 }

@@ -37,15 +37,15 @@ export function confirmPasskey(
   );
 }
 
-/** The phone is the one that the account still has. */
+/** Says what the account still has: its phone, and how many identities if it has several. */
 export function reset(
   call: Call,
   user: UserName,
-): Promise<Done<changes.Removed & { phone: string | null }>> {
+): Promise<Done<changes.Removed & { phone: string | null; identities?: number }>> {
   return withUser(call, 'reset', user, async (operation, accountId) => {
     await operation.tellServices({ accountId });
     const removed = await changes.reset(operation, accountId);
-    const { phone } = await overviewOf(operation.transaction, accountId, operation.at);
-    return { ...removed, phone };
+    const { phone, identities } = await overviewOf(operation.transaction, accountId, operation.at);
+    return { ...removed, phone, ...(identities.length > 1 && { identities: identities.length }) };
   });
 }

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { accountOf, attachIdentity } from '../../../src/accounts/identities/attach.ts';
 import { mergeEffects } from '../../../src/accounts/identities/merge.ts';
+import { holderOfName } from '../../../src/accounts/names-at-services.ts';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { sql } from '../../../src/platform/database.ts';
 import { createSealer } from '../../../src/platform/keys/sealer.ts';
@@ -160,6 +161,7 @@ test('a merge knows every table that hangs on an account', async () => {
     'factors',
     'identities',
     'merged_accounts',
+    'names_at_services',
     'pairwise_identifiers',
     'throttles',
   ];
@@ -167,4 +169,66 @@ test('a merge knows every table that hangs on an account', async () => {
   const tables = await database.all(sql`
     SELECT conrelid::regclass::text AS name FROM pg_constraint WHERE confrelid = 'accounts'::regclass`);
   assert.deepEqual(tables.map(({ name }) => name).sort(), [...moved, ...ended].sort());
+});
+
+test('a merge knows every column of an account', async () => {
+  const combined = [
+    'entitled_staff',
+    'had_factor',
+    'home_mfa_on',
+    'language',
+    'phone',
+    'phone_set_by',
+    'suspended_at',
+    'was_reset',
+  ];
+  const kept = ['codes_renewed_at', 'created_at', 'id'];
+  const columns = await database.all(sql`
+    SELECT attname AS name FROM pg_attribute
+    WHERE attrelid = 'accounts'::regclass AND attnum > 0 AND NOT attisdropped`);
+  assert.deepEqual(columns.map(({ name }) => name).sort(), [...combined, ...kept].sort());
+});
+
+async function twoAccounts() {
+  const people = [world.person(world.homes.saml), world.person(world.homes.oidc)];
+  for (const person of people) await world.browser(person).logIn(service);
+  return Promise.all(people.map(world.accountId));
+}
+
+test('a member of staff stays protected after a merge, and keeps their language', async () => {
+  const [from, into] = await twoAccounts();
+  await database.run(
+    sql`UPDATE accounts SET entitled_staff = true, language = 'cs' WHERE id = ${from}`,
+  );
+  await stile('user', 'merge', from, '--into', into);
+  assert.deepEqual(
+    await database.first(sql`SELECT entitled_staff, language FROM accounts WHERE id = ${into}`),
+    { entitled_staff: true, language: 'cs' },
+  );
+});
+
+test("a merged account's imported identifier finds its history, and goes to no stranger", async () => {
+  const [from, into] = await twoAccounts();
+  await database.run(sql`
+    INSERT INTO imported_identifiers (account_id, service, value)
+    VALUES (${from}, '', 'Ada@old.example'), (${from}, 'oidc:wiki', 'lovelace')`);
+  await stile('user', 'merge', from, '--into', into);
+
+  assert.match(await refusal('user', 'show', 'ada@old.example'), RegExp(`merged into ${into}`));
+  assert.match(JSON.stringify(await stile('audit', 'ada@old.example')), /merged-into/);
+  const holderAt = (id, name) =>
+    holderOfName(database, { protocol: 'oidc', id }, name, 'stile.example');
+  assert.deepEqual(await holderAt('wiki', 'ada@old.example'), { accountId: into });
+  assert.deepEqual(await holderAt('wiki', 'Lovelace'), { accountId: into });
+  assert.equal(await holderAt('forum', 'lovelace'), undefined);
+});
+
+test('a reset names the identities that it keeps, and `show` marks a waived one', async () => {
+  const [from, into] = await twoAccounts();
+  assert.doesNotMatch((await world.cli('user', 'reset', into)).stdout, /unlink/);
+  await database.run(sql`UPDATE identities SET gate_waived = true WHERE account_id = ${from}`);
+  await stile('user', 'merge', from, '--into', into);
+  assert.match((await world.cli('user', 'reset', into)).stdout, /2 identities.*stile user unlink/s);
+  const { stdout } = await world.cli('user', 'show', into);
+  assert.equal(stdout.match(/linked on a password alone/g).length, 1);
 });

@@ -62,7 +62,11 @@ export const FACTOR_ROUTES = [
       operation: 'reset',
       summary: 'Remove all factors and codes, and end sessions and tokens',
       input: user,
-      answer: answers.change({ ...answers.removed, phone: z.string().nullable() }),
+      answer: answers.change({
+        ...answers.removed,
+        phone: z.string().nullable(),
+        identities: z.int().optional().describe('How many stay, if the account has several.'),
+      }),
     },
     async (call, input) => answers.changeJson(await factors.reset(call, userIn(input))),
   ),
