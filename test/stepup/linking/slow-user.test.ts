@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, afterEach, test } from 'node:test';
-import { logOutEverywhere, setSuspended } from '../../../src/accounts/help-desk/changes.ts';
+import { setSuspended } from '../../../src/accounts/help-desk/changes.ts';
+import { MFA } from '../../../src/login/records/levels.ts';
 import { DAY, MINUTE } from '../../../src/platform/clock.ts';
 import { linkingShortCuts } from '../../support/linking.ts';
 import { startWorld } from '../../support/world.ts';
@@ -24,7 +25,7 @@ test('a last page that was left open adds nothing, and the user can go on from i
   assert.equal(late.name, 'not-saved');
   assert.ok(!(await areOne(user.person, second)));
 
-  const challenge = await late.follow('/login/');
+  const challenge = await late.follow('Continue');
   const atHome = await challenge.submit({ code: user.app.code() }, 0, { manual: true });
   await agree(await atHome.submit({ username: second.username }, 0, { manual: true }));
   assert.ok(await areOne(user.person, second));
@@ -36,7 +37,7 @@ test('the last page can be reloaded, and a second tab adds the same identity onl
   await agree(await user.browser.open(one.url, { manual: true }));
   const late = await other.submit();
   assert.equal(late.name, 'not-saved');
-  assert.match((await late.follow('/login/')).text, /opens this account already/);
+  assert.match((await late.follow('Continue')).text, /opens this account already/);
 });
 
 test('going back to the last page does not bring back an identity that was removed', async () => {
@@ -52,15 +53,10 @@ test('a tab that one user left open adds nothing to the next user of the browser
   const [first, next] = [await world.enrolled(), await world.enrolled()];
   const second = world.person(orcid);
   const question = await tryToAdd(first, second);
-  const { browser } = first;
-  await logOutEverywhere(byHelpDesk(), await world.accountId(first.person));
-  const choice = await browser.open('/account', { manual: true });
-  const atHome =
-    choice.name === 'organisation'
-      ? await choice.submit({ home: next.person.home.key }, 0, { manual: true })
-      : choice;
+  const ask = { classes: [MFA], forced: true };
+  const atHome = await first.browser.logIn(world.services.oidc, ask, { manual: true });
   const challenge = await atHome.submit({ username: next.person.username });
-  assert.equal((await world.answer(challenge, next.app)).name, 'account');
+  assert.equal((await world.answer(challenge, next.app)).received.authnClass, MFA);
 
   await question.submit();
   assert.equal(await world.accountId(second), undefined);
