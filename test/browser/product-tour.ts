@@ -5,7 +5,9 @@ import { writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';
 import { plugIn } from './authenticator.ts';
 import { barred } from './barred-tour.ts';
+import { deviceLogin } from './device-tour.ts';
 import { heldByDirectory } from './directory-tour.ts';
+import { fromOffice } from './office-tour.ts';
 import { holdSelfPostingForms } from './hold.ts';
 import { linking } from './linking-tour.ts';
 import { strictEnrolment } from './strict-tour.ts';
@@ -41,6 +43,8 @@ export async function tourProduct(look, options = {}) {
     await leaving(ada);
     await withoutPhone(await as('grace'));
     await linking(await as('barbara'));
+    await deviceLogin(await as('margaret'));
+    await fromOffice(await as('frances'));
     await barred(await as('katherine'));
     await tooSlow(await as('edsger'));
     await heldByDirectory(await as('barbara'));
