@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { tourConsole } from './console-tour.ts';
 import { tourProduct } from './product-tour.ts';
 
 const IMAGES = join(import.meta.dirname, '../../docs/images');
@@ -32,4 +33,13 @@ test('the pictures of the docs are taken, and are small', async () => {
     taken.push(scene);
   });
   assert.deepEqual(taken.sort(), Object.keys(PICTURES).sort());
+});
+
+test('the pictures of the console are taken', async () => {
+  const heights = { overview: 1010, reference: 640, person: 900, confirm: 560 };
+  await tourConsole(async (tab, scene) => {
+    if (!heights[scene]) return;
+    await tab.setViewportSize({ width: 1040, height: heights[scene] });
+    await tab.screenshot({ path: join(IMAGES, `console-${scene}.png`) });
+  });
 });
