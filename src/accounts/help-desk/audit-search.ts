@@ -2,6 +2,7 @@ import { join } from 'sql-template-tag';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import { indexed } from '../audit.ts';
 import { isWithin, type Reach } from './reach.ts';
+import { withoutStrangers } from './without-strangers.ts';
 
 export interface AuditQuery {
   accountId?: string;
@@ -53,7 +54,7 @@ export async function searchAudit(
   const found = await queries.all<AuditRow & { id: number }>(sql`
     SELECT id, at, event, actor, account_id AS "accountId", reference, home, note, detail
     FROM (${join(branches, ' UNION ALL ')}) AS found ${latest}`);
-  const rows = found.slice(0, limit);
+  const rows = await withoutStrangers(queries, found.slice(0, limit), reach);
   return { rows, next: found.length > limit ? rows.at(-1)?.id : undefined };
 }
 

@@ -1,5 +1,6 @@
 import { searchAudit } from '../../accounts/help-desk/audit-search.ts';
 import { overviewOf } from '../../accounts/help-desk/overview.ts';
+import { withoutStrangers } from '../../accounts/help-desk/without-strangers.ts';
 import { record, type Operation } from '../../accounts/operation.ts';
 import { pairwiseIdentifiersOf } from '../../accounts/pairwise-identifiers.ts';
 import type { HomeLogin } from '../../login/records/home-login.ts';
@@ -19,6 +20,7 @@ export function exportUser(call: Call, user: UserName): Promise<Done<object>> {
     const pairwise = await pairwiseIdentifiersOf(transaction, accountId);
     const everything = { accountId, limit: Number.MAX_SAFE_INTEGER - 1 };
     const { rows } = await searchAudit(transaction, everything, undefined);
+    const history = await withoutStrangers(transaction, rows, call.actor.reach);
     return {
       exportedAt: timeText(at),
       account: overviewJson({ ...overview, conflicts: [] }, scope),
@@ -28,7 +30,7 @@ export function exportUser(call: Call, user: UserName): Promise<Done<object>> {
       })),
       sessions: await sessionsOf(operation, accountId),
       grants: await grantsOf(operation, accountId),
-      audit: rows.reverse().map((row) => auditJson(row, scope)),
+      audit: history.reverse().map((row) => auditJson(row, scope)),
     };
   });
 }

@@ -88,6 +88,13 @@ test("an agent of one home learns nothing of another's people", async () => {
     assert.doesNotMatch((await open('/search', { q })).text, /Nothing was found/);
   }
   assert.equal((await open('/homes/oidc', {}, confined)).problem, 'other-home');
+
+  const ownId = await world.accountId(admin.person);
+  await failure(homes.saml, { kind: 'subject-taken', cause: `it belongs to ${user}` }, ownId);
+  const ownPage = await open(`/people/${ownId}`, {}, confined);
+  const shown = [ownPage, await ownPage.submit({}, '/export'), await open('/audit.csv', {}, confined)];
+  for (const { html } of shown) assert.ok(html.includes('to someone-else') && !html.includes(user));
+  assert.ok((await open(`/people/${ownId}`)).text.includes(`to ${user}`));
 });
 
 test("a caller's reference leads at once to the cause and the remedy", async () => {
