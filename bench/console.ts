@@ -31,7 +31,10 @@ const { values } = parseArgs({
 const [accounts, requests] = [Number(values.accounts), Number(values.requests)];
 const rows = Number(values.rows ?? 10 * accounts);
 assert.ok(
-  [accounts, rows, requests].every(Number.isInteger) && accounts >= 100 && rows >= 100 && requests > 0,
+  [accounts, rows, requests].every(Number.isInteger) &&
+    accounts >= 100 &&
+    rows >= 100 &&
+    requests > 0,
   '--accounts and --rows take a whole number from 100, and --requests one from 1',
 );
 
@@ -52,7 +55,8 @@ const PAGES = {
   Audit: () => '/audit',
   'Audit: a person': () => `/audit?user=${accountOf(someone())}`,
   'Audit: a service': () => `/audit?service=sp${next(200)}`,
-  'Audit: failures at a home and service': () => `/audit?home=home&event=problem&service=sp${next(200)}`,
+  'Audit: failures at a home and service': () =>
+    `/audit?home=home&event=problem&service=sp${next(200)}`,
   'A home': () => '/homes/home',
   'A service': () => '/services/saml',
   Explain: () => `/explain?ask=yes&service=saml&class=mfa&user=${accountOf(someone())}`,

@@ -28,7 +28,8 @@ export async function seed({ url, secret }, accounts: number, rows: number) {
   const pool = new pg.Pool({
     connectionString: url,
     max: 2,
-    options: '-c synchronous_commit=off -c maintenance_work_mem=512MB -c session_replication_role=replica',
+    options:
+      '-c synchronous_commit=off -c maintenance_work_mem=512MB -c session_replication_role=replica',
   });
   const all = (statements: string[]) => Promise.all(statements.map((one) => pool.query(one)));
 

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { visitor as unseenVisitor } from '../demo/visit.ts';
+import { authenticatorApp } from '../support/authenticator-app.ts';
 import { spawnStile } from '../support/cli.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 import { newVisitor } from './visitor.ts';
@@ -8,36 +10,34 @@ export async function tourConsole(look, options = {}) {
   const demo = spawnStile(['demo', '--port', '0'], { env: { TMPDIR: scratchDirectory() } });
   try {
     const [address] = await demo.prints(/http:\S+(?=\n)/);
-    const stranger = await enterAs('bob', address, 'admin-denied', options);
-    await look(stranger.tab, 'denied');
-    await walk(await enterAs('alice', address, 'admin-overview', options), look);
+    await walk(await enterAs('alice', address, options), look);
+    await look((await enterAs('bob', address, options)).tab, 'denied');
   } finally {
     await demo.stop();
   }
 }
 
-async function enterAs(username: string, address: string, lastPage: string, options: object) {
+/** Other tours cover the login, so it is done without a screen and its cookies are handed over. */
+async function enterAs(username: string, address: string, options: object) {
+  const { browser, phone, logInAt } = unseenVisitor(address);
+  const choice = await (await browser.open(address)).follow('Open the console');
+  const sent = await (await logInAt(choice, 'Eastlake', username)).submit();
+  const code = (await phone()).dom.querySelector('.message code').text;
+  const setUp = await (await sent.submit({ code })).submit();
+  const link = setUp.dom.querySelector('a[href^="otpauth://"]').getAttribute('href');
+  const app = authenticatorApp(link, Date.now);
+  const { url } = await (await setUp.submit({ code: app.codeAt(Date.now()) })).submit();
+
   const visitor = await newVisitor(options);
-  const { tab, press, enter } = visitor;
-  await tab.goto(address);
-  await press('Open the console', 'organisation');
-  await press('Eastlake University', 'home-login');
-  await enter('username', username, 'send-sms');
-  await press('Send the code', 'sms-code');
-  const phone = await tab.context().newPage();
-  await phone.goto(`${address}demo/phone`);
-  await enter('code', await phone.innerText('.message code'), 'choose-factor');
-  await press('Authenticator app', 'enrol-totp');
-  await phone.fill('#key', await tab.innerText('#secret'));
-  await phone.press('#key', 'Enter');
-  await enter('code', await phone.locator('.totp').last().innerText(), 'recovery-codes');
-  await phone.close();
-  await press('I have saved them', lastPage);
+  const cookies = await browser.jar.getCookies(url);
+  const forTab = cookies.map(({ key, value }) => ({ name: key, value, url: address }));
+  await visitor.tab.context().addCookies(forTab);
+  await visitor.tab.goto(url);
   return visitor;
 }
 
 async function walk({ tab, arriveAt, enter }, look) {
-  const console = tab.url();
+  const consoleUrl = tab.url();
   async function see(page: string, scene = page) {
     await arriveAt(`admin-${page}`);
     await look(tab, scene);
@@ -80,7 +80,7 @@ async function walk({ tab, arriveAt, enter }, look) {
     ['/proved', 'proved'],
     ['/people/nobody', 'refused'],
   ]) {
-    await tab.goto(console + path);
+    await tab.goto(consoleUrl + path);
     await see(page);
   }
 }

@@ -69,7 +69,8 @@ test('every page of the console passes axe in light and dark, and fits a phone',
 });
 
 test('every page of the console is in Czech too, and still fits', async () => {
-  const isCzech = async (tab) => ((await tab.getAttribute('html', 'lang')) === 'cs' ? [] : ['lang']);
+  const isCzech = async (tab) =>
+    (await tab.getAttribute('html', 'lang')) === 'cs' ? [] : ['lang'];
   const { faults } = await inspect(tourConsole, [layoutFaults, isCzech], { locale: 'cs' });
   assert.deepEqual(faults, []);
 });
