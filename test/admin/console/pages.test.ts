@@ -70,6 +70,7 @@ test("an agent of one home learns nothing of another's people", async () => {
     '/conflicts',
   ];
   const seen = (who) => Promise.all(paths.map(async (path) => (await open(path, {}, who)).text));
+  await count(world);
   const before = await seen(confined);
 
   const stranger = await world.enrolled(homes.oidc);
@@ -92,7 +93,11 @@ test("an agent of one home learns nothing of another's people", async () => {
   const ownId = await world.accountId(admin.person);
   await failure(homes.saml, { kind: 'subject-taken', cause: `it belongs to ${user}` }, ownId);
   const ownPage = await open(`/people/${ownId}`, {}, confined);
-  const shown = [ownPage, await ownPage.submit({}, '/export'), await open('/audit.csv', {}, confined)];
+  const shown = [
+    ownPage,
+    await ownPage.submit({}, '/export'),
+    await open('/audit.csv', {}, confined),
+  ];
   for (const { html } of shown) assert.ok(html.includes('to someone-else') && !html.includes(user));
   assert.ok((await open(`/people/${ownId}`)).text.includes(`to ${user}`));
 });
