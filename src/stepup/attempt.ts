@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { auditFailure, circumstances } from '../accounts/failures.ts';
-import { findLogin, saveStatement } from '../login/pipeline/login-store.ts';
+import { saveStatement, selectLogin } from '../login/pipeline/login-store.ts';
 import type { Progress } from '../login/records/login.ts';
 import type { Watch } from '../notices/notices.ts';
-import { sql, type Queries } from '../platform/database.ts';
+import { empty, sql, type Queries, type Sql } from '../platform/database.ts';
 import { Problem } from '../platform/problem.ts';
 import { withSessionsAccount } from './account-lock.ts';
+import { challengeFactsOf, type ChallengeFacts } from './challenge-facts.ts';
 import { isFault, type Fault } from './fault.ts';
 import { newsAtStep } from './linking/new-identity.ts';
 import type { StepUpParts } from './parts.ts';
@@ -14,6 +15,20 @@ import type { Posted } from './step-form.ts';
 /** The throttle audits these, or the guesses that led to them. */
 const THROTTLED: Fault['fault'][] = ['wrong-code', 'wrong-sms-code', 'wait', 'locked'];
 
+export interface Passed extends Progress {
+  /**
+   * For a factor that was only proved, which changes nothing that its owner is told of: a statement
+   * that uses the code up. Unless it returns a row, nothing is saved.
+   */
+  usingUp?: Sql;
+}
+
+/** As it stands once the account is locked. */
+interface Latest {
+  progress: Progress | null;
+  facts: ChallengeFacts;
+}
+
 interface Attempt {
   /** What is tried, for the log and the metrics. */
   factor: string;
@@ -21,7 +36,7 @@ interface Attempt {
    * Resolves to the news for the login, or to nothing if the step has passed. It may use no other
    * connection than the one it is given.
    */
-  check(transaction: Queries, now: number): Promise<Progress | Fault | undefined>;
+  check(transaction: Queries, now: number, facts: ChallengeFacts): Promise<Passed | Fault | undefined>;
   showAgain(fault: Fault): Promise<void> | void;
 }
 
@@ -33,18 +48,23 @@ export async function attempt(parts: StepUpParts, posted: Posted, tried: Attempt
   const { database, clock, log, metrics, notices, pages } = parts;
   const { res, login, session, step } = posted;
   let watch: Watch | undefined;
-  const result = await withSessionsAccount(database, session, async (transaction) => {
-    const latest = await findLogin(transaction, login.id, clock());
-    if (!isDeepStrictEqual(latest?.progress, login.progress)) return undefined;
-    watch = notices.watch(transaction, pages.languageOf(res));
-    const judged = await tried.check(transaction, clock());
-    await watch.store(session.accountId);
-    if (!judged || isFault(judged)) return judged;
-    const news = newsAtStep(step, judged, clock());
-    await saveWithReceipt(transaction, posted, news);
-    return news;
-  });
 
+  async function judge(transaction: Queries, latest: Latest): Promise<Progress | Fault | undefined> {
+    if (!isDeepStrictEqual(latest.progress, login.progress)) return undefined;
+    watch = notices.watch(transaction, pages.languageOf(res));
+    const judged = await tried.check(transaction, clock(), latest.facts);
+    if (!judged || !('usingUp' in judged)) await watch.store(session.accountId);
+    if (!judged || isFault(judged)) return judged;
+    const { usingUp, ...passed } = judged;
+    const news = newsAtStep(step, passed, clock());
+    await saveWithReceipt(transaction, posted, news, usingUp);
+    return news;
+  }
+
+  const latest = sql`
+    (SELECT progress FROM (${selectLogin(login.id, clock())}) AS login) AS progress,
+    ${challengeFactsOf(sql`${session.accountId}`)} AS facts`;
+  const result = await withSessionsAccount(database, session, judge, latest);
   if (!result) return posted.tooLate();
   const labels = { factor: tried.factor, outcome: isFault(result) ? result.fault : 'passed' };
   metrics.stepUps.inc(labels);
@@ -63,8 +83,11 @@ export async function saveWithReceipt(
   queries: Queries,
   { login, receipt, step }: Posted,
   news: Progress,
+  usingUp?: Sql,
 ): Promise<void> {
   const saved = await queries.run(sql`
-    WITH receipt AS (${receipt.statement({ event: step.kind })}) ${saveStatement(login, news)}`);
+    WITH receipt AS (${receipt.statement({ event: step.kind })})
+    ${usingUp ? sql`, used AS (${usingUp})` : empty}
+    ${saveStatement(login, news)} ${usingUp ? sql`AND EXISTS (SELECT FROM used)` : empty}`);
   if (saved === 0) throw new Problem('login-gone', 'the login was finished by another request');
 }

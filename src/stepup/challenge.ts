@@ -1,17 +1,17 @@
 import { Router } from 'express';
 import { meets } from '../login/records/levels.ts';
-import type { Progress } from '../login/records/login.ts';
 import type { Queries } from '../platform/database.ts';
 import { typed } from '../platform/forms.ts';
 import { AFTER_UNSAVED } from './account/addresses.ts';
-import { attempt } from './attempt.ts';
+import { attempt, type Passed } from './attempt.ts';
 import { ceremonyOf } from './ceremony.ts';
+import { readChallengeFacts } from './challenge-facts.ts';
 import type { FactorKind } from './factors/factor-kind.ts';
-import { factorsOf, recordUse } from './factors/factor-store.ts';
+import { isFreshUse, recordingUse, type Factor } from './factors/factor-store.ts';
 import { isFault, type Fault } from './fault.ts';
 import type { StepUpParts } from './parts.ts';
 import { formAtStep, type Posted } from './step-form.ts';
-import { currentBlock, throttled } from './throttle.ts';
+import { blockOf, throttled } from './throttle.ts';
 import { atStep, STEP_UP, type Waiting } from './waiting.ts';
 
 /** Asks for one of the account's factors: of the kind wanted, or else the last used. */
@@ -23,7 +23,9 @@ export async function showChallenge(
 ): Promise<void> {
   const { database, clock } = parts;
   const { accountId } = waiting.session;
-  const factors = await factorsOf(database, accountId);
+  // A wrong code has changed them.
+  const known = fault ? undefined : waiting.challengeFacts;
+  const { factors, throttle } = known ?? (await readChallengeFacts(database, accountId));
   const usable = factors
     .filter(({ level }) => meets(level, waiting.step.level))
     .flatMap((factor) => parts.kinds.filter(({ name }) => name === factor.kind));
@@ -36,7 +38,7 @@ export async function showChallenge(
   waiting.show(`challenge-${kind.name}`, {
     ...(service.protocol === 'account' && reply === AFTER_UNSAVED && { fault: 'not-saved' }),
     ...(await kind.beginChallenge(ceremonyOf(parts, database, waiting, kind, factors))),
-    ...(fault ?? (kind.guessable && (await currentBlock(database, accountId, clock())))),
+    ...(fault ?? (kind.guessable && blockOf(throttle, clock()))),
     others: [...new Set(usable)].filter((other) => other !== kind).map(({ name }) => name),
   });
 }
@@ -47,9 +49,9 @@ export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
   async function prove(
     waiting: Waiting<'challenge'>,
     queries: Queries,
+    factors: Factor[],
     locked: string[] = [],
-  ): Promise<Progress | Fault> {
-    const factors = await factorsOf(queries, waiting.session.accountId);
+  ): Promise<Passed | Fault> {
     const open = factors.filter(({ id }) => !locked.includes(id));
     const ceremony = ceremonyOf(parts, queries, waiting, kind, open);
     const use = await kind.verifyChallenge(ceremony, typed(waiting.req, kind.field));
@@ -57,20 +59,22 @@ export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
 
     const { factor, level } = use;
     const at = ceremony.now;
-    if (!(await recordUse(queries, factor.id, use, at))) return { fault: 'code-used' };
+    if (!isFreshUse(factor, use.counter)) return { fault: 'code-used' };
     await ceremony.close();
-    return { proof: { kind: kind.name, factorId: factor.id, method: kind.method, level, at } };
+    return {
+ proof: { kind: kind.name, factorId: factor.id, method: kind.method, level, at },
+ usingUp: recordingUse(factor.id, use, at) };
   }
 
   async function answered(waiting: Posted<'challenge'>): Promise<void> {
     await attempt(parts, waiting, {
       factor: kind.name,
-      check: (transaction, now) =>
+      check: (transaction, now, { factors, throttle }) =>
         kind.guessable
-          ? throttled(transaction, waiting.session.accountId, now, (locked) =>
-              prove(waiting, transaction, locked),
+          ? throttled(transaction, waiting.session.accountId, throttle, now, (locked) =>
+              prove(waiting, transaction, factors, locked),
             )
-          : prove(waiting, transaction),
+          : prove(waiting, transaction, factors),
       showAgain: (fault) => showChallenge(parts, waiting, kind, fault),
     });
   }

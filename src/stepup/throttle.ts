@@ -1,7 +1,7 @@
 import { audit } from '../accounts/audit.ts';
 import { circumstances } from '../accounts/failures.ts';
 import { DAY, HOUR, SECOND } from '../platform/clock.ts';
-import { sql, type Queries } from '../platform/database.ts';
+import { sql, type Queries, type Sql } from '../platform/database.ts';
 import { isFault, type Fault } from './fault.ts';
 
 const FREE_FAILURES = 5;
@@ -10,13 +10,15 @@ const LONGEST_WAIT = HOUR;
 const FAILURES_THAT_LOCK = 100;
 const MEMORY = 30 * DAY;
 
-interface Throttle {
+export interface Throttle {
   inARow: number;
   recent: number[];
   locked: boolean;
   /** The apps that a lock still holds for, now that a newer one has lifted it. */
   lockedFactors: string[];
 }
+
+const UNTHROTTLED: Throttle = { inARow: 0, recent: [], locked: false, lockedFactors: [] };
 
 /** What keeps this account from trying a six-digit code now, if anything does. */
 export async function currentBlock(
@@ -27,14 +29,18 @@ export async function currentBlock(
   return blockOf(await throttleOf(queries, accountId), now);
 }
 
-/** Lets `check` judge a six-digit code, and counts a wrong one. The account must be locked. */
+/**
+ * Lets `check` judge a six-digit code, and counts a wrong one. The account must be locked, and
+ * `throttle` read since.
+ */
 export async function throttled<Success extends object>(
   transaction: Queries,
   accountId: string,
+  throttle: Throttle | null,
   now: number,
   check: (lockedFactors: string[]) => Promise<Success | Fault>,
 ): Promise<Success | Fault> {
-  const before = await throttleOf(transaction, accountId);
+  const before = throttle ?? UNTHROTTLED;
   const block = blockOf(before, now);
   if (block) return block;
 
@@ -82,7 +88,8 @@ export async function admitNewApp(
   }
 }
 
-function blockOf({ inARow, recent, locked }: Throttle, now: number): Fault | undefined {
+export function blockOf(throttle: Throttle | null, now: number): Fault | undefined {
+  const { inARow, recent, locked } = throttle ?? UNTHROTTLED;
   if (locked) return { fault: 'locked' };
   if (inARow < FREE_FAILURES) return undefined;
   const pause = Math.min(FIRST_WAIT * 2 ** (inARow - FREE_FAILURES), LONGEST_WAIT);
@@ -90,12 +97,15 @@ function blockOf({ inARow, recent, locked }: Throttle, now: number): Fault | und
   return wait > 0 ? { fault: 'wait', wait } : undefined;
 }
 
-async function throttleOf(queries: Queries, accountId: string): Promise<Throttle> {
-  const throttle = await queries.first<Throttle>(sql`
+export function selectThrottle(accountId: Sql): Sql {
+  return sql`
     SELECT failures_in_a_row AS "inARow", recent_failures AS recent, locked,
            locked_factors AS "lockedFactors"
-    FROM throttles WHERE account_id = ${accountId}`);
-  return throttle ?? { inARow: 0, recent: [], locked: false, lockedFactors: [] };
+    FROM throttles WHERE account_id = ${accountId}`;
+}
+
+export async function throttleOf(queries: Queries, accountId: string): Promise<Throttle> {
+  return (await queries.first<Throttle>(selectThrottle(sql`${accountId}`))) ?? UNTHROTTLED;
 }
 
 async function store(queries: Queries, accountId: string, throttle: Throttle): Promise<void> {

@@ -3,9 +3,10 @@ import { decide } from '../login/pipeline/decide.ts';
 import { saveLogin } from '../login/pipeline/login-store.ts';
 import { loginPath, stepUpPath, type Login } from '../login/records/login.ts';
 import type { Step, StepOf } from '../login/next-step/step.ts';
-import { ownLogin } from '../login/pipeline/own-login.ts';
+import { ownLoginAndSession, SESSIONS_ACCOUNT } from '../login/pipeline/own-login.ts';
 import type { Session } from '../login/records/session.ts';
 import { redirect } from '../platform/redirect.ts';
+import { challengeFactsOf, type ChallengeFacts } from './challenge-facts.ts';
 import { linkFormId, newIdentityShown, sessionAtStep } from './linking/new-identity.ts';
 import type { StepUpParts } from './parts.ts';
 
@@ -21,6 +22,8 @@ export interface Waiting<Kind extends Step['kind'] = Step['kind']> {
   /** The browser's, whatever the step. */
   ownSession: Session;
   step: StepOf<Kind>;
+  /** As the request found them, if the page works on the user's own account. */
+  challengeFacts?: ChallengeFacts;
   /** The address of this login's step-up page, below which the others lie. */
   url: string;
   show(view: string, data?: object): void;
@@ -48,12 +51,14 @@ export async function waitingAt<Kind extends Step['kind']>(
   req: Request,
   res: Response,
 ): Promise<Waiting<Kind> | undefined> {
-  const { baseUrl, pages, sessions } = parts;
+  const { baseUrl, pages } = parts;
   const isDue = (step: Step): step is StepOf<Kind> => kinds.some((kind) => kind === step.kind);
 
-  const stored = await ownLogin(parts, req, res);
-  const session = await sessions.current(res, stored);
-  const step = await decide(parts, stored, session);
+  const found = await ownLoginAndSession<ChallengeFacts>(parts, res, {
+    also: challengeFactsOf(SESSIONS_ACCOUNT),
+  });
+  const { login: stored, session, factorFacts } = found;
+  const step = await decide(parts, stored, session, { factorFacts });
   const { sessionId, proof } = stored.progress;
   if (!session || session.id !== sessionId || proof || !isDue(step)) return undefined;
 
@@ -75,6 +80,7 @@ export async function waitingAt<Kind extends Step['kind']>(
     session: sessionAtStep(session, step),
     ownSession: session,
     step,
+    challengeFacts: step.linking ? undefined : found.also,
     url,
     show: (view, data) => pages.show(res, `step-up/${view}`, { ...shared, ...data }),
     handBack: () => redirect(res, loginUrl),

@@ -1,6 +1,6 @@
 import type { Database } from '../../platform/database.ts';
 import type { Arrival } from './arrival.ts';
-import { knownIdentities } from './known.ts';
+import { knownIdentities, type KnownIdentity } from './known.ts';
 import { adoptNamedIdentifiers } from './named-identifiers.ts';
 import { planFor } from './plan.ts';
 import { lockedPlanFor, storePlan, type Recognised } from './store-plan.ts';
@@ -12,17 +12,33 @@ export async function identityForLogin(
   arrival: Arrival,
   now: number,
 ): Promise<Recognised> {
-  const { identity, ...changes } = planFor(arrival, await knownIdentities(database, arrival));
-  const unchanged = Object.values(changes).every((list) => list.length === 0);
-  if (identity && unchanged && !(arrival.phone && identity.takesPhone)) {
-    if (isNews(arrival, identity, now)) await noteVisit(database, identity.id, arrival, now);
-    return {
-      identityId: identity.id,
-      accountId: identity.accountId,
-      gateWaived: identity.gateWaived,
-    };
-  }
+  const known = await knownIdentities(database, arrival);
+  return (
+    (await unchangedIdentity(database, arrival, known, now)) ??
+    changedIdentity(database, arrival, now)
+  );
+}
 
+/** The usual case, which takes no lock and leaves the account as it is. */
+export async function unchangedIdentity(
+  database: Database,
+  arrival: Arrival,
+  known: KnownIdentity[],
+  now: number,
+): Promise<Recognised | undefined> {
+  const { identity, ...changes } = planFor(arrival, known);
+  const unchanged = Object.values(changes).every((list) => list.length === 0);
+  if (!identity || !unchanged || (arrival.phone && identity.takesPhone)) return undefined;
+  if (isNews(arrival, identity, now)) await noteVisit(database, identity.id, arrival, now);
+  const { id: identityId, accountId, gateWaived } = identity;
+  return { identityId, accountId, gateWaived };
+}
+
+export async function changedIdentity(
+  database: Database,
+  arrival: Arrival,
+  now: number,
+): Promise<Recognised> {
   // In case this home's metadata was missing at the start.
   if (arrival.home.identifyBy) await adoptNamedIdentifiers(database, arrival.home, now);
   return database.transaction(async (transaction) => {

@@ -1,4 +1,5 @@
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
+import { milliseconds } from '../../platform/postgres/expressions.ts';
 import { keysOf, spellingsOf, type Arrival } from './arrival.ts';
 
 export interface StoredIdentifier {
@@ -48,17 +49,32 @@ const DOUBLES = sql`
           ON double.id = CASE WHEN identity_id = identity.id THEN other_id ELSE identity_id END
         WHERE identity_id = identity.id OR other_id = identity.id)`;
 
+/** What the identities of an arrival are found by. */
+export interface Search {
+  homes: string[];
+  values: string[];
+}
+
+export function searchFor({ home, identifiers }: Arrival): Search {
+  return { homes: keysOf(home), values: spellingsOf(identifiers) };
+}
+
 /** Every identity that has one of the values that came, with all its identifiers. */
 export function knownIdentities(queries: Queries, arrival: Arrival): Promise<KnownIdentity[]> {
-  return queries.all<KnownIdentity>(sql`
-    SELECT identity.id, account_id AS "accountId", home, name, mail, last_seen_on AS "lastSeenOn",
-           gate_waived AS "gateWaived",
+  return queries.all(selectKnown(sql`${JSON.stringify(searchFor(arrival))}::jsonb`));
+}
+
+/** `search` is an expression for a `Search`. */
+export function selectKnown(search: Sql): Sql {
+  return sql`
+    SELECT identity.id, account_id AS "accountId", home, name, mail,
+           ${milliseconds(sql`last_seen_on`)} AS "lastSeenOn", gate_waived AS "gateWaived",
            placeholder AND NOT had_factor AS placeholder,
            phone IS NULL AND phone_set_by IS NULL AND NOT had_factor AS "takesPhone",
            ${identifiersOf(sql`identity.id`)} AS identifiers, ${DOUBLES} AS doubles
     FROM identities AS identity JOIN accounts ON accounts.id = account_id
     WHERE identity.id = ANY (array(
       SELECT identity_id FROM identifiers
-      WHERE home = ANY (${keysOf(arrival.home)})
-        AND value = ANY (${spellingsOf(arrival.identifiers)})))`);
+      WHERE home = ANY (array(SELECT jsonb_array_elements_text(${search} -> 'homes')))
+        AND value = ANY (array(SELECT jsonb_array_elements_text(${search} -> 'values')))))`;
 }

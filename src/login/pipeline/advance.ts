@@ -5,6 +5,7 @@ import { randomToken } from '../../platform/tokens.ts';
 import { concernHome } from '../homes/concern.ts';
 import { decide } from './decide.ts';
 import { detourOf } from './directory/detour.ts';
+import type { FactorFacts } from './factor-options.ts';
 import { finish } from './finish.ts';
 import { homeKey, type HomeRequest } from '../records/home-organisation.ts';
 import type { LoginRequest } from '../records/login-request.ts';
@@ -16,6 +17,15 @@ import { claimNames } from '../release/settle.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 import { sideFor } from '../records/sides.ts';
+import type { SessionChange } from '../sessions/session-store.ts';
+
+/** What the request brings along, to spare the login round trips to the database. */
+export interface AtHand {
+  /** Read together with the session. */
+  factorFacts?: FactorFacts;
+  /** The session is not stored yet. The statement that stores the step must do it. */
+  newSession?: SessionChange;
+}
 
 /** Takes a login's next step, given the `news` of this request. Every login passes through here. */
 export async function advance(
@@ -24,28 +34,30 @@ export async function advance(
   before: Login,
   session: Session | undefined,
   news: Progress = {},
+  { factorFacts, newSession }: AtHand = {},
 ): Promise<void> {
   const { baseUrl, database, sides } = parts;
   const login = withCurrentService(sides, { ...before, progress: { ...before.progress, ...news } });
   parts.pages.preferLanguages(res, login.request.languages);
-  const step = await decide(
-    parts,
-    login,
-    session,
-    await isPassiveAfterLogout(parts, res, login, session),
-  );
+  const loggedOut = await isPassiveAfterLogout(parts, res, login, session);
+  const step = await decide(parts, login, session, { loggedOut, factorFacts });
   const toSave = step.linking
     ? { ...news, heldProof: step.linking.heldProof, sessionId: session?.id }
     : news;
 
+  async function save(progress: Progress, homeRequest?: HomeRequest): Promise<void> {
+    await saveLogin(database, login, progress, { homeRequest, alongside: newSession?.writes });
+    newSession?.giveCookie();
+  }
+
   switch (step.kind) {
     case 'choose-home':
-      await saveLogin(database, login, toSave);
+      await save(toSave);
       redirect(res, `${baseUrl}${loginPath(login.id)}/organisation`);
       return;
     case 'go-home': {
       const homeRequest = homeRequestFor(step, login.request);
-      await saveLogin(database, login, toSave, homeRequest);
+      await save(toSave, homeRequest);
       concernHome(parts.homes, homeRequest.home);
       await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, homeRequest);
       return;
@@ -58,28 +70,28 @@ export async function advance(
     case 'cannot-link':
     case 'show-recovery-codes': {
       const leave = step.kind === 'enrol' && { gate: step.gate, heldProof: step.heldProof };
-      await saveLogin(database, login, { ...toSave, ...leave, sessionId: session?.id });
+      await save({ ...toSave, ...leave, sessionId: session?.id });
       redirect(res, baseUrl + stepUpPath(login.id));
       return;
     }
     case 'visit-directory':
     case 'held-by-directory': {
       const detour = detourOf(step, login, baseUrl);
-      await saveLogin(database, login, { ...news, ...detour.news });
+      await save({ ...news, ...detour.news });
       redirect(res, detour.address);
       return;
     }
     case 'barred':
-      await saveLogin(database, login, news);
+      await save(news);
       redirect(res, baseUrl + barredPath(login.id));
       return;
     case 'refuse':
       if (step.refusal === 'session-ended') await checkNotOvertaken(parts, login);
-      await finish(parts, res, login, session, step);
+      await finish(parts, res, login, session, step, newSession);
       return;
     case 'answer':
       await claimNamesIn(parts, login, session, step);
-      await finish(parts, res, login, session, step);
+      await finish(parts, res, login, session, step, newSession);
   }
 }
 

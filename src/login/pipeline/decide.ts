@@ -4,7 +4,7 @@ import { concernLogin } from '../homes/concern.ts';
 import { isMissed } from '../records/directory.ts';
 import type { Login } from '../records/login.ts';
 import { consultDirectory } from './directory/consult.ts';
-import { factorOptionsOf, withStrictFacts } from './factor-options.ts';
+import { factorOptionsOf, withStrictFacts, type FactorFacts } from './factor-options.ts';
 import { otherAccountOf } from './linking/other-account.ts';
 import { demandOf } from '../next-step/demand.ts';
 import { nextStep } from '../next-step/next-step.ts';
@@ -20,7 +20,7 @@ export async function decide(
   parts: Omit<LoginParts, 'database'> & { database: Queries },
   login: Login,
   session: Session | undefined,
-  loggedOut = false,
+  { loggedOut = false, factorFacts }: { loggedOut?: boolean; factorFacts?: FactorFacts } = {},
 ): Promise<Step> {
   const { database, clock, classes, homes, subjects, canText, sides } = parts;
   concernLogin(homes, login, session);
@@ -48,12 +48,15 @@ export async function decide(
   // A service that needs no factor may still be told of one, so a passkey's proof is always judged.
   const judgesProof =
     parts.strictEnrolment && session?.proofs.some(({ level }) => level === 'phishing-resistant');
+  // The directory may have changed the phone since.
+  const facts = directory ? undefined : factorFacts;
+  const { gate } = login.progress;
   const factorOptions =
     session && (factorsMatter || judgesProof)
       ? await withStrictFacts(
           parts,
           session.accountId,
-          await factorOptionsOf(database, session.accountId, canText, now, login.progress.gate),
+          await factorOptionsOf(database, session.accountId, canText, now, gate, facts),
         )
       : NO_FACTOR_OPTIONS;
   return nextStep({

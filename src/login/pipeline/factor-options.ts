@@ -1,5 +1,5 @@
 import { enrolmentFactsOf } from '../../accounts/strict-enrolment.ts';
-import { sql, type Queries } from '../../platform/database.ts';
+import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import type { Gate } from '../records/login.ts';
 import { highest, PHISHING_RESISTANT, type KnownClasses, type Level } from '../records/levels.ts';
@@ -8,21 +8,17 @@ import { NO_FACTOR_OPTIONS, type FactorOptions } from '../next-step/situation.ts
 /** Whether a text message can go to this number. Never, without an SMS provider. */
 export type CanText = (phone: string) => boolean;
 
-interface Row {
+/** What an account has, before it is judged. */
+export interface FactorFacts {
   phone: string | null;
   levels: Level[];
   codeHash: string | null;
   awaitsRecoveryCodes: boolean;
 }
 
-export async function factorOptionsOf(
-  queries: Queries,
-  accountId: string,
-  canText: CanText,
-  now: number,
-  gate?: Gate,
-): Promise<FactorOptions> {
-  const row = await queries.first<Row>(sql`
+/** `accountId` is an expression, so that a statement which a login makes anyway can bring them. */
+export function selectFactorFacts(accountId: Sql, now: number): Sql {
+  return sql`
     SELECT phone,
            array(SELECT level FROM factors WHERE account_id = accounts.id) AS levels,
            (SELECT code_hash FROM activation_codes
@@ -30,7 +26,19 @@ export async function factorOptionsOf(
            EXISTS (SELECT FROM factors JOIN imported_tokens USING (id) WHERE account_id = accounts.id)
              AND NOT EXISTS (SELECT FROM recovery_codes WHERE account_id = accounts.id)
              AS "awaitsRecoveryCodes"
-    FROM accounts WHERE id = ${accountId}`);
+    FROM accounts WHERE id = ${accountId}`;
+}
+
+/** Give `facts` if they have just been read. */
+export async function factorOptionsOf(
+  queries: Queries,
+  accountId: string,
+  canText: CanText,
+  now: number,
+  gate?: Gate,
+  facts?: FactorFacts,
+): Promise<FactorOptions> {
+  const row = facts ?? (await queries.first<FactorFacts>(selectFactorFacts(sql`${accountId}`, now)));
   if (!row) return NO_FACTOR_OPTIONS;
   return {
     factorLevel: row.levels.length > 0 ? highest(row.levels) : undefined,
@@ -52,7 +60,7 @@ export async function withStrictFacts(
   return { ...options, strict: await enrolmentFactsOf(parts.database, accountId) };
 }
 
-function isWithdrawn({ by, key, keyExpiresAt = 0 }: Gate, row: Row, now: number): boolean {
+function isWithdrawn({ by, key, keyExpiresAt = 0 }: Gate, row: FactorFacts, now: number): boolean {
   switch (by) {
     case 'sms':
       // A gate that version 0.1 stored has no key.

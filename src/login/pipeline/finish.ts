@@ -14,6 +14,7 @@ import type { Answer, Outcome } from '../records/outcome.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 import { sideFor } from '../records/sides.ts';
+import type { SessionChange } from '../sessions/session-store.ts';
 
 type LastStep = StepOf<'answer' | 'refuse'>;
 
@@ -24,6 +25,7 @@ export async function finish(
   login: Login,
   session: Session | undefined,
   step: LastStep,
+  newSession?: SessionChange,
 ): Promise<void> {
   const { database, clock, log, metrics, sides } = parts;
   const { service } = login.request;
@@ -37,17 +39,23 @@ export async function finish(
   const audited =
     !refused || session !== undefined || spendAuditRow(parts, step.refusal, undefined);
   const row = { at: clock(), event: 'login', actor: 'user', accountId, home, detail };
+  const side = sideFor(sides.services, service.protocol);
+  const prepared = outcome.kind === 'answer' ? side.prepare?.(login.request, outcome) : undefined;
 
   const finished = await database.run(sql`
-    WITH ${finishing(login, outcome)} ${keepingPairwise(parts, service, outcome)}
+    WITH ${newSession ? sql`started AS (${newSession.writes}),` : empty}
+    ${finishing(login, outcome, newSession !== undefined)}
+    ${keepingPairwise(parts, service, outcome)} ${prepared ? sql`, ${prepared.writes}` : empty}
     ${audited ? auditStatement(row) : sql`SELECT`} FROM finished`);
+  newSession?.giveCookie();
   if (finished === 0) throw new Problem('login-gone', 'the login or its session has just ended');
   if (service.secondFactorOnly) await parts.sessions.endForLogin(login.id);
 
   log.info({ account: accountId, ...detail, ...(refused && { audited }) }, 'login ended');
   metrics.logins.inc({ protocol: service.protocol, outcome: outcome.kind, ...partyLabels() });
   if (refused) metrics.refusals.inc({ cause: step.refusal, ...partyLabels() });
-  await sideFor(sides.services, service.protocol).reply(res, login.request, outcome);
+  if (prepared) prepared.send(res);
+  else await side.reply(res, login.request, outcome);
 }
 
 function outcomeOf(
@@ -85,15 +93,16 @@ function outcomeOf(
 }
 
 /** Defines `finished`, which has a row for one request only, and for an answer only in a live session. */
-function finishing({ id, stored, request: { service } }: Login, outcome: Outcome): Sql {
+function finishing({ id, stored, request: { service } }: Login, outcome: Outcome, isNewSession: boolean): Sql {
   const taken = stored ? sql`DELETE FROM logins WHERE id = ${id} RETURNING id` : sql`SELECT`;
   if (outcome.kind === 'refusal') return sql`finished AS (${taken})`;
+  const session = isNewSession
+    ? sql`started WHERE NOT suspended`
+    : sql`sessions WHERE sessions.id = ${outcome.session.id} FOR KEY SHARE OF sessions`;
   return sql`
     taken AS (${taken}),
-    finished AS (
-      SELECT FROM taken, sessions WHERE sessions.id = ${outcome.session.id}
-      FOR KEY SHARE OF sessions
-    ) ${service.protocol === 'account' ? empty : joining(service, outcome)}`;
+    finished AS (SELECT account_id, identity_id FROM taken, ${session})
+    ${service.protocol === 'account' ? empty : joining(service, outcome)}`;
 }
 
 function joining({ protocol, id }: Service, { session, subject }: Answer): Sql {

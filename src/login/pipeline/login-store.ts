@@ -1,20 +1,26 @@
 import { LOGIN_LIFETIME } from '../../accounts/lifetimes.ts';
-import { sql, UNFLUSHED, type Queries, type Sql } from '../../platform/database.ts';
+import { empty, sql, UNFLUSHED, type Queries, type Sql } from '../../platform/database.ts';
+import { milliseconds } from '../../platform/postgres/expressions.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
-import type { LoginRequest } from '../records/login-request.ts';
+import type { LoginRequest, Service } from '../records/login-request.ts';
 import type { Login, Progress } from '../records/login.ts';
 
-const COLUMNS = sql`id, browser, request, progress, arrived_at AS "arrivedAt", true AS stored`;
+const COLUMNS = sql`
+  id, browser, request, progress, ${milliseconds(sql`arrived_at`)} AS "arrivedAt", true AS stored`;
 
 /** Version 0.1 stored `accountTask` under another key. */
-interface StoredLogin extends Login {
+export interface StoredLogin extends Login {
   request: LoginRequest & { errand?: LoginRequest['accountTask'] };
 }
 
-function upToDate<Row extends StoredLogin>(row: Row | undefined): Row | undefined {
-  const accountTask = row?.request.errand;
+export function upToDate<Row extends StoredLogin>(row: Row): Row {
+  const accountTask = row.request.errand;
   return accountTask ? { ...row, request: { ...row.request, accountTask } } : row;
+}
+
+export function selectLogin(id: string, now: number): Sql {
+  return sql`SELECT ${COLUMNS} FROM logins WHERE id = ${id} AND expires_at > ${new Date(now)}`;
 }
 
 export async function findLogin(
@@ -22,9 +28,8 @@ export async function findLogin(
   id: string,
   now: number,
 ): Promise<Login | undefined> {
-  const row = await queries.first<StoredLogin>(sql`
-    SELECT ${COLUMNS} FROM logins WHERE id = ${id} AND expires_at > ${new Date(now)}`);
-  return upToDate(row);
+  const row = await queries.first<StoredLogin>(selectLogin(id, now));
+  return row && upToDate(row);
 }
 
 /** Stores what is new in a login, and the one request to home that it now waits on, if any. */
@@ -32,9 +37,11 @@ export async function saveLogin(
   queries: Queries,
   login: Login,
   news: Progress,
-  homeRequest?: HomeRequest,
+  { homeRequest, alongside }: { homeRequest?: HomeRequest; alongside?: Sql } = {},
 ): Promise<void> {
-  const saved = await queries.run(saveStatement(login, news, homeRequest));
+  const saved = await queries.run(sql`
+    ${alongside ? sql`WITH alongside AS (${alongside})` : empty}
+    ${saveStatement(login, news, homeRequest)}`);
   if (saved === 0) throw new Problem('login-gone', 'the login was finished by another request');
 }
 
@@ -63,26 +70,30 @@ function progressWith(news: Progress): Sql {
   return sql`jsonb_strip_nulls(progress || ${patch}::jsonb)`;
 }
 
-export function findHomeRequest(
-  queries: Queries,
-  requestId: string,
-  now: number,
-): Promise<{ homeRequest: HomeRequest; browser: string; request: LoginRequest } | undefined> {
-  return queries.first(sql`
-    SELECT trip AS "homeRequest", browser, request FROM logins
-    WHERE trip_id = ${requestId} AND expires_at > ${new Date(now)}`);
+/** A request to home that waits for its answer, with the browser and service of its login. */
+export interface PendingRequest extends HomeRequest {
+  browser: string;
+  service: Service;
 }
 
-/** A request to home is answered once, and only in the browser that carried it. */
-export async function takeHomeRequest(
+export async function findHomeRequest(
   queries: Queries,
   requestId: string,
-  browser: string | undefined,
   now: number,
-): Promise<(Login & { homeRequest: HomeRequest }) | undefined> {
-  const row = await queries.first<StoredLogin & { homeRequest: HomeRequest }>(sql`
+): Promise<PendingRequest | undefined> {
+  const row = await queries.first<{ trip: HomeRequest; browser: string; request: LoginRequest }>(sql`
+    SELECT trip, browser, request FROM logins
+    WHERE trip_id = ${requestId} AND expires_at > ${new Date(now)}`);
+  return row && { ...row.trip, browser: row.browser, service: row.request.service };
+}
+
+/**
+ * A request to home is answered once, and only in the browser that carried it. Returns its login,
+ * with `homeRequest`.
+ */
+export function takingHomeRequest(requestId: Sql, browser: string | undefined, now: number): Sql {
+  return sql`
     UPDATE logins SET trip_id = NULL
     WHERE trip_id = ${requestId} AND browser = ${browser} AND expires_at > ${new Date(now)}
-    RETURNING ${COLUMNS}, trip AS "homeRequest", ${UNFLUSHED}`);
-  return upToDate(row);
+    RETURNING ${COLUMNS}, trip AS "homeRequest"`;
 }

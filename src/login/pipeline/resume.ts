@@ -1,9 +1,14 @@
 import { Router, type Response } from 'express';
+import { sql } from '../../platform/database.ts';
 import { advance } from './advance.ts';
-import { loginPath, type Login } from '../records/login.ts';
-import { ownLogin } from './own-login.ts';
+import { loginPath } from '../records/login.ts';
+import { loginIdOf, ownLogin, ownLoginAndSession } from './own-login.ts';
 import type { LoginParts } from './parts.ts';
-import type { Session } from '../records/session.ts';
+
+/** The proof that a login holds, and the session that it was given for. */
+const GIVEN_PROOF = sql`
+  SELECT progress -> 'proof' AS proof, progress ->> 'sessionId' AS session_id
+  FROM own WHERE progress ? 'proof'`;
 
 /** Where every page hands a login back. */
 export function resumeRoutes(parts: LoginParts): Router {
@@ -13,22 +18,29 @@ export function resumeRoutes(parts: LoginParts): Router {
    * A proof reaches the session here, and not in the POST that gave it, because that changes the
    * token: after a double click the browser never sees the answer to the first POST.
    */
-  async function sessionWithProof(res: Response, login: Login): Promise<Session | undefined> {
+  async function resume(res: Response): Promise<void> {
+    const raising = sessions.raising(res, loginIdOf(res.req), GIVEN_PROOF);
+    const { login, session, factorFacts, also: wasRaised } = await ownLoginAndSession<boolean>(parts, res, {
+      writes: raising.writes,
+      also: sql`EXISTS (SELECT FROM raised)`,
+    });
     const { proof, sessionId } = login.progress;
-    const session = await sessions.current(res, login);
-    if (!proof || !session || session.id !== sessionId) return session;
-    const added = await sessions.addProof(res, session, proof);
-    return added
-      ? { ...session, proofs: [...session.proofs, proof] }
-      : sessions.current(res, login);
+    const news = proof && { proof: undefined };
+    if (wasRaised && !login.request.service.secondFactorOnly) raising.giveCookie();
+
+    if (!proof || !session || session.id !== sessionId) {
+      await advance(parts, res, login, session, news, { factorFacts });
+    } else if (wasRaised) {
+      const raised = { ...session, proofs: [...session.proofs, proof] };
+      await advance(parts, res, login, raised, news, { factorFacts });
+    } else {
+      // The factor, the codes or the token have gone meanwhile.
+      await advance(parts, res, login, await sessions.current(res, login), news);
+    }
   }
 
   return Router()
-    .get(loginPath(':login'), async (req, res) => {
-      const login = await ownLogin(parts, req, res);
-      const session = await sessionWithProof(res, login);
-      await advance(parts, res, login, session, login.progress.proof && { proof: undefined });
-    })
+    .get(loginPath(':login'), (_req, res) => resume(res))
     .post(`${loginPath(':login')}/cancel`, ...browsers.ownForm, async (req, res) => {
       const login = await ownLogin(parts, req, res);
       await advance(parts, res, login, await sessions.current(res, login), { cancelled: true });

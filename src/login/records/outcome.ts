@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import type { Sql } from '../../platform/database.ts';
 import type { HomeFacts } from './directory.ts';
 import type { ProxyRestriction, Signals } from './home-login.ts';
 import type { Level } from './levels.ts';
@@ -78,11 +79,20 @@ export interface Participant {
   sessionIndex: string;
 }
 
+/** An answer that must be stored before it is sent. */
+export interface PreparedReply {
+  /** WITH queries. They select from `finished`, with the session's `account_id` and `identity_id`. */
+  writes: Sql;
+  send(res: Response): void;
+}
+
 /** Stile's face towards the services of one protocol. */
 export interface ServiceSide {
   /** The service as it is configured now. Absent where none is configured. */
   find?(id: string): Service | undefined;
   all?(): Service[];
+  /** Takes the place of `reply`, with a part for the statement that finishes the login. */
+  prepare?(request: LoginRequest, answer: Answer): PreparedReply | undefined;
   reply(res: Response, request: LoginRequest, outcome: Outcome): Promise<void> | void;
   /** Tells a service, by back channel, that its session ended. Resolves to whether it was told. */
   tellOfLogout?(participant: Participant): Promise<boolean>;

@@ -1,35 +1,42 @@
 import type { Service } from '../../login/records/login-request.ts';
 import type { Answer } from '../../login/records/outcome.ts';
-import type { Queries } from '../../platform/database.ts';
-import type { Platform } from '../../platform/platform.ts';
+import type { Queries, Sql } from '../../platform/database.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Authorization } from './authorization.ts';
 import { assuranceOf, claimsOf, entitlementsOf } from './claims.ts';
 import { codePayload } from './library/undocumented.ts';
 import { LIFETIMES } from './lifetimes.ts';
-import { saveRecord, type AnswerRecord, type Granted, type Token } from './records.ts';
+import { recordWrites, saveInSession, type AnswerRecord, type Granted, type Token } from './records.ts';
 
-/** Gives the code that redeems an answer; none if its session has just ended. */
-export async function issueCode(
-  { database, clock }: Platform,
+interface Issue {
+  code: Omit<Token, 'payload'>;
+  now: number;
+}
+
+/** A code that redeems an answer, once `writes` have been run. */
+export function newCode(
   service: Service,
   authorization: Authorization,
   answer: Answer,
-): Promise<string | undefined> {
-  const now = clock();
+  now: number,
+): { code: string; writes: Sql } {
   const code = { kind: 'AuthorizationCode', value: randomToken(), expiresAt: now + LIFETIMES.code };
-  const saved = await saveAnswer(database, service, authorization, answer, { code, now });
-  return saved ? code.value : undefined;
+  return { code: code.value, writes: freezing(service, authorization, answer, { code, now }) };
 }
 
-/** Freezes an answer, for the code to redeem. Saves nothing, and says so, if the session is gone. */
+/** Saves nothing, and says so, if the session is gone. */
 export function saveAnswer(
   queries: Queries,
   service: Service,
   authorization: Authorization,
   answer: Answer,
-  { code, now }: { code: Omit<Token, 'payload'>; now: number },
+  issue: Issue,
 ): Promise<boolean> {
+  return saveInSession(queries, answer.session.id, freezing(service, authorization, answer, issue));
+}
+
+/** Freezes an answer, for the code to redeem. */
+function freezing(service: Service, authorization: Authorization, answer: Answer, { code, now }: Issue): Sql {
   const { scopes, apiScopes, ignoredScopes, namedClaims } = authorization;
   const offline = scopes.includes('offline_access');
   const named = [...namedClaims.idToken, ...namedClaims.userinfo];
@@ -59,8 +66,7 @@ export function saveAnswer(
       ? now + LIFETIMES.offlineAccess
       : Math.min(code.expiresAt + LIFETIMES.accessToken, answer.session.expiresAt),
   };
-  return saveRecord(
-    queries,
+  return recordWrites(
     record,
     { session: answer.session, basis: answer.basis, offline },
     {

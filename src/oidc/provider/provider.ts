@@ -17,7 +17,7 @@ import type { TokenPolicy } from './judge-token.ts';
 import type { Library } from './library/library.ts';
 import { DEVICE_AUTHORIZATION_PATH, DISCOVERY_PATHS, PATHS } from './library/paths.ts';
 import { deleteRecordsOf } from './records.ts';
-import { reply } from './reply.ts';
+import { prepareCode, reply } from './reply.ts';
 
 interface Parts extends Policy, DirectoryParts {
   services: ServiceSettings[];
@@ -63,6 +63,7 @@ export function createOidcProvider(
       .use('/oidc', belowIssuer),
     find: (id) => clients.get(id)?.service,
     all: () => [...clients.values()].map(({ service }) => service),
+    prepare: (request, answer) => prepareCode(platform, clients, request, answer),
     reply: (res, request, outcome) => reply(platform, clients, res, request, outcome),
     tellOfLogout: (participant) => tellOfLogout(platform, clients, participant),
     revokeAll: (accountId) => deleteRecordsOf(platform.database, accountId),

@@ -3,7 +3,7 @@ import type { AccountState } from '../../login/policy/judge-basis.ts';
 import type { HomeFacts } from '../../login/records/directory.ts';
 import type { Answer, Basis } from '../../login/records/outcome.ts';
 import type { SourcedValue } from '../../login/records/release.ts';
-import { sql, type Queries } from '../../platform/database.ts';
+import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import type { Assurance, Claims } from './claims.ts';
 
@@ -60,9 +60,8 @@ export interface FoundToken {
   account: AccountState;
 }
 
-/** Saves nothing, and says so, if the session is gone. */
-export async function saveRecord(
-  queries: Queries,
+/** WITH queries that save nothing unless `finished` gives an `account_id` and `identity_id`. */
+export function recordWrites(
   { id, granted, expiresAt }: AnswerRecord,
   {
     session,
@@ -70,18 +69,26 @@ export async function saveRecord(
     offline,
   }: { session: { id: string; index: string }; basis: Basis; offline: boolean },
   code: Token,
-): Promise<boolean> {
-  const saved = await queries.run(sql`
-    WITH record AS (
+): Sql {
+  return sql`
+    record AS (
       INSERT INTO oidc_records (id, account_id, identity_id, session_id, sid, granted, basis, expires_at)
       SELECT ${id}, account_id, identity_id, ${offline ? null : session.id}, ${session.index},
              ${JSON.stringify(granted)}, ${JSON.stringify(basis)}, ${new Date(expiresAt)}
-      FROM sessions WHERE id = ${session.id} FOR KEY SHARE
-      RETURNING id)
-    INSERT INTO oidc_tokens (token_hash, kind, record_id, payload, expires_at)
-    SELECT ${hashToken(code.value)}, ${code.kind}, id, ${JSON.stringify(code.payload)},
-           ${new Date(code.expiresAt)}
-    FROM record`);
+      FROM finished RETURNING id
+    ), code AS (
+      INSERT INTO oidc_tokens (token_hash, kind, record_id, payload, expires_at)
+      SELECT ${hashToken(code.value)}, ${code.kind}, id, ${JSON.stringify(code.payload)},
+             ${new Date(code.expiresAt)}
+      FROM record)`;
+}
+
+/** Runs them by themselves. Saves nothing, and says so, if the session is gone. */
+export async function saveInSession(queries: Queries, sessionId: string, writes: Sql): Promise<boolean> {
+  const saved = await queries.run(sql`
+    WITH finished AS (
+      SELECT account_id, identity_id FROM sessions WHERE id = ${sessionId} FOR KEY SHARE
+    ), ${writes} SELECT FROM finished`);
   return saved > 0;
 }
 
@@ -98,6 +105,22 @@ export async function saveToken(queries: Queries, recordId: string, token: Token
     SELECT ${hashToken(token.value)}, ${token.kind}, id, ${JSON.stringify(token.payload)},
            ${new Date(token.expiresAt)}
     FROM oidc_records WHERE id = ${recordId} FOR KEY SHARE`);
+}
+
+/** `consumeToken` and `saveToken` in one. Only the first caller's token is saved. */
+export async function exchangeCode(queries: Queries, code: string, recordId: string, token: Token): Promise<boolean> {
+  // The record is locked before its code, as when it is deleted.
+  const saved = await queries.run(sql`
+    WITH record AS (SELECT id FROM oidc_records WHERE id = ${recordId} FOR KEY SHARE),
+    used AS (
+      UPDATE oidc_tokens SET consumed = true
+      WHERE token_hash = ${hashToken(code)} AND record_id = (SELECT id FROM record) AND NOT consumed
+      RETURNING record_id)
+    INSERT INTO oidc_tokens (token_hash, kind, record_id, payload, expires_at)
+    SELECT ${hashToken(token.value)}, ${token.kind}, record_id, ${JSON.stringify(token.payload)},
+           ${new Date(token.expiresAt)}
+    FROM used`);
+  return saved > 0;
 }
 
 /** Whatever is stored. Only revocation may use it without `judgeToken`. */

@@ -1,17 +1,34 @@
 import type { Response } from 'express';
 import { reportFailure } from '../../accounts/failures.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
-import type { Answer, Outcome } from '../../login/records/outcome.ts';
+import type { Answer, Outcome, PreparedReply } from '../../login/records/outcome.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { readAuthorization, type Authorization } from './authorization.ts';
 import { assuranceOf, claimsOf } from './claims.ts';
 import { deviceClient, type Client, type Clients } from './clients.ts';
-import { issueCode } from './code.ts';
+import { newCode } from './code.ts';
 import { approveDevice, refuseDevice } from './device/decision.ts';
 import { faultOf } from './refusals.ts';
 import { knownClient, registeredUri, sendBack } from './return-address.ts';
 import { signToken } from './signed-tokens.ts';
 
+/** The code flow. Its record is saved by the statement that finishes the login. */
+export function prepareCode(
+  platform: Platform,
+  clients: Clients,
+  request: LoginRequest,
+  answer: Answer,
+): PreparedReply | undefined {
+  const authorization = readAuthorization(request.reply);
+  if ('deviceRequestId' in authorization || authorization.responseType !== 'code') return undefined;
+  const { returnAddress } = authorization;
+  const client = knownClient(clients, request.service.id);
+  registeredUri(client, returnAddress.uri);
+  const { code, writes } = newCode(client.service, authorization, answer, platform.clock());
+  return { writes, send: (res) => sendBack(platform, res, returnAddress, { code }) };
+}
+
+/** Every other outcome. */
 export async function reply(
   platform: Platform,
   clients: Clients,
@@ -32,24 +49,17 @@ export async function reply(
   registeredUri(client, authorization.returnAddress.uri);
   const fields =
     outcome.kind === 'answer'
-      ? await issue(platform, client, authorization, outcome)
+      ? await issueIdToken(platform, client, authorization, outcome)
       : faultOf(outcome.refusal);
   sendBack(platform, res, authorization.returnAddress, fields);
 }
 
-async function issue(
+async function issueIdToken(
   platform: Platform,
   { clientId, service }: Client,
   authorization: Authorization,
   answer: Answer,
 ): Promise<Record<string, string>> {
-  if (authorization.responseType === 'code') {
-    const code = await issueCode(platform, service, authorization, answer);
-    if (code !== undefined) return { code };
-    const cause = 'the session ended before its code was stored';
-    await reportFailure(platform, { kind: 'session-ended', cause }, 'OIDC request refused');
-    return faultOf('session-ended');
-  }
   const claims = {
     ...claimsOf(answer, service, authorization.scopes, authorization.namedClaims.idToken),
     ...assuranceOf(answer),

@@ -1,10 +1,9 @@
 import { Router, type Request, type Response } from 'express';
-import type { HomeAnswer } from '../../login/records/home-login.ts';
 import type { HomeRequest } from '../../login/records/home-organisation.ts';
+import type { PendingRequest } from '../../login/pipeline/login-store.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import { assessHomeLogin } from '../../login/homes/assess-home-login.ts';
 import { DAY } from '../../platform/clock.ts';
-import { createHandoff } from '../../platform/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities, SamlHome } from '../metadata/entities.ts';
@@ -22,7 +21,7 @@ import { statementOf } from './statement.ts';
 
 const SAML_HOME = 'saml:';
 
-/** The assertion consumer: the POST verifies an answer, the GET that follows sees whose it is. */
+/** The assertion consumer: it verifies an answer, and the pipeline sees whose it is. */
 export function consumerRoutes(
   platform: Platform,
   stile: SpAddresses,
@@ -33,12 +32,9 @@ export function consumerRoutes(
   }: { entities: SamlEntities; pipeline: Pipeline; settings: TrustSettings },
 ): Router {
   const { clock, keys, log } = platform;
-  const handoff = createHandoff<{ requestId: string; answer: HomeAnswer }>(
-    platform,
-    `${stile.consumer}/continue`,
-  );
+  const answers = pipeline.postedAnswers(`${stile.consumer}/continue`);
 
-  async function answeredRequest(response: Element): Promise<HomeRequest> {
+  async function answeredRequest(response: Element): Promise<PendingRequest> {
     const id = attribute(response, 'InResponseTo');
     if (id === undefined)
       throw new BadMessage('the Response is unsolicited: it answers no request');
@@ -59,7 +55,7 @@ export function consumerRoutes(
   async function passOnLogin(
     res: Response,
     received: Received,
-    homeRequest: HomeRequest,
+    homeRequest: PendingRequest,
     home: SamlHome,
   ): Promise<void> {
     const response = received.unverified;
@@ -75,10 +71,7 @@ export function consumerRoutes(
 
     // However long it claims to last, it is of no use once the request that it answers is gone.
     const unseen = firstUse(home.id, id, Math.min(usableUntil, now + DAY));
-    const sent = await handoff.sendIf(unseen, res, {
-      requestId: homeRequest.id,
-      answer: { kind: 'login', login },
-    });
+    const sent = await answers.deliver(res, homeRequest, { kind: 'login', login }, unseen);
     if (!sent) throw new BadMessage('the assertion was seen before');
   }
 
@@ -90,18 +83,11 @@ export function consumerRoutes(
       const home = askedHome(homeRequest);
       const status = statusOf(received.unverified);
       if (status.code === 'Success') await passOnLogin(res, received, homeRequest, home);
-      else
-        await handoff.send(res, {
-          requestId: homeRequest.id,
-          answer: errorAnswer(status, homeRequest),
-        });
+      else await answers.deliver(res, homeRequest, errorAnswer(status, homeRequest));
     })
     .get('/saml/sp/acs', () => {
       throw new Problem('login-gone', 'the assertion consumer was opened without an answer');
     })
-    .get('/saml/sp/acs/continue', async (req, res) => {
-      const { requestId, answer } = await handoff.receive(req);
-      await pipeline.homeAnswered(res, requestId, answer);
-    })
+    .get('/saml/sp/acs/continue', (_req, res) => answers.collect(res))
     .use('/saml/sp/acs', refuseAs('bad-answer'));
 }

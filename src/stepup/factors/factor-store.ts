@@ -1,6 +1,7 @@
 import type { TotpSettings } from '../../accounts/totp-settings.ts';
 import type { Level } from '../../login/records/levels.ts';
-import { sql, type Queries } from '../../platform/database.ts';
+import { sql, type Queries, type Sql } from '../../platform/database.ts';
+import { milliseconds } from '../../platform/postgres/expressions.ts';
 
 /** A passkey. Its bytes are in base64url. */
 export interface Credential {
@@ -34,11 +35,16 @@ export interface Factor extends FactorKey {
 }
 
 /** The last used first. */
-export function factorsOf(queries: Queries, accountId: string): Promise<Factor[]> {
-  return queries.all<Factor>(sql`
+export function selectFactors(accountId: Sql): Sql {
+  return sql`
     SELECT id, kind, name, level, sealed_secret AS "sealedSecret", credential, totp, counter,
-           created_at AS "createdAt", last_used_at AS "lastUsedAt"
-    FROM factors WHERE account_id = ${accountId} ORDER BY last_used_at DESC, id`);
+           ${milliseconds(sql`created_at`)} AS "createdAt",
+           ${milliseconds(sql`last_used_at`)} AS "lastUsedAt"
+    FROM factors WHERE account_id = ${accountId} ORDER BY last_used_at DESC, id`;
+}
+
+export function factorsOf(queries: Queries, accountId: string): Promise<Factor[]> {
+  return queries.all<Factor>(selectFactors(sql`${accountId}`));
 }
 
 /** Also shuts the gate: whatever could have opened it is void from now on. */
@@ -58,18 +64,18 @@ export async function addFactor(
             ${new Date(factor.createdAt)}, ${new Date(factor.lastUsedAt)})`);
 }
 
-/** False unless the counter rises. An authenticator that keeps none says 0 every time. */
-export async function recordUse(
-  queries: Queries,
-  factorId: string,
-  { counter, totp }: Pick<Factor, 'counter' | 'totp'>,
-  now: number,
-): Promise<boolean> {
-  const recorded = await queries.run(sql`
+/** A counter must rise. An authenticator that keeps none says 0 every time. */
+export function isFreshUse(factor: Factor, counter: number): boolean {
+  return factor.counter < counter || (factor.counter === 0 && counter === 0);
+}
+
+/** Returns a row only for a fresh use. */
+export function recordingUse(factorId: string, { counter, totp }: Pick<Factor, 'counter' | 'totp'>, now: number): Sql {
+  return sql`
     UPDATE factors SET counter = ${counter}, last_used_at = ${new Date(now)},
                        totp = coalesce(${totp}, totp)
-    WHERE id = ${factorId} AND (counter < ${counter} OR (counter = 0 AND ${counter === 0}))`);
-  return recorded === 1;
+    WHERE id = ${factorId} AND (counter < ${counter} OR (counter = 0 AND ${counter === 0}))
+    RETURNING id`;
 }
 
 export async function renameFactor(

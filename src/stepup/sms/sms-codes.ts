@@ -6,7 +6,7 @@ import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Fault } from '../fault.ts';
 import { noteForHelpDesk } from '../help-references.ts';
 import type { StepUpParts } from '../parts.ts';
-import { throttled } from '../throttle.ts';
+import { throttled, throttleOf } from '../throttle.ts';
 
 /** Whom a code works for, and for what. */
 export interface CodeHolder {
@@ -55,14 +55,15 @@ export async function textedPhone(
 }
 
 /** Resolves to the number that the code went to. The account must be locked. */
-export function redeemSmsCode(
+export async function redeemSmsCode(
   { clock, keys }: StepUpParts,
   transaction: Queries,
   holder: CodeHolder,
   typed: string,
 ): Promise<{ phone: string } | Fault> {
   const hash = keys.derive('sms-code', holder.accountId, codeIn(typed));
-  return throttled(transaction, holder.accountId, clock(), async () => {
+  const throttle = await throttleOf(transaction, holder.accountId);
+  return throttled(transaction, holder.accountId, throttle, clock(), async () => {
     const used = await transaction.first<{ phone: string }>(sql`
       DELETE FROM sms_codes
       WHERE ${heldBy(holder)} AND code_hash = ${hash} AND expires_at > ${new Date(clock())}

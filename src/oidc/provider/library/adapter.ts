@@ -15,11 +15,11 @@ import {
   deleteRecord,
   deleteToken,
   findToken,
-  saveToken,
   type AnswerRecord,
   type FoundToken,
 } from '../records.ts';
 import { renew } from '../renewal.ts';
+import { consumeWithToken, refuseAsUsed, saveIssuedToken } from './code-exchange.ts';
 import { deviceCodes } from './device-codes.ts';
 import { dropFromScope, grantPayload, isCallTo, refuseFromAdapter } from './undocumented.ts';
 
@@ -88,7 +88,7 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
       return { ...found.payload, jti: value, consumed: found.consumed };
     },
     upsert: (value, payload, seconds = 0) =>
-      saveToken(database, recordOf(Provider.ctx).id, {
+      saveIssuedToken(database, Provider.ctx, recordOf(Provider.ctx).id, {
         value,
         kind,
         // The jti is the token itself.
@@ -96,8 +96,10 @@ function tokens({ database, clock }: Platform, policy: TokenPolicy, kind: string
         expiresAt: clock() + seconds * SECOND,
       }),
     async consume(value) {
-      const isFirst = await consumeToken(database, value);
-      if (!isFirst) refuseFromAdapter(new errors.InvalidGrant('already used'));
+      const { ctx } = Provider;
+      const forApi = Object.keys(recordOf(ctx).granted.apiScopes).length > 0;
+      if (ctx && kind === 'AuthorizationCode' && !forApi) consumeWithToken(ctx, value);
+      else if (!(await consumeToken(database, value))) refuseAsUsed();
     },
     destroy: (value) => deleteToken(database, value),
   };

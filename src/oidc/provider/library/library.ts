@@ -11,6 +11,7 @@ import type { Fault } from '../return-address.ts';
 import { recordOf } from './adapter.ts';
 import { answerForApiToken, rememberApiToken } from './api-tokens.ts';
 import { withStrictBasicAuth } from './basic-auth.ts';
+import { leaveNoCodeUnused } from './code-exchange.ts';
 import { configurationOf } from './configuration.ts';
 import { reportFailures } from './failures.ts';
 import { requestCheck } from './request-check.ts';
@@ -54,6 +55,7 @@ export function createLibrary(
     await next();
     addAssuranceOfRefreshToken(ctx);
   });
+  provider.use(leaveNoCodeUnused(platform.database));
 
   const serve = provider.callback();
   return {
