@@ -53,6 +53,19 @@ export async function openBenchDatabase({ url, secret }, directory: string, acco
     },
     /** Stands in for waiting until the apps show their next code. */
     forgetUsedCodes: () => client.query('UPDATE factors SET counter = 1'),
+    /** Stands in for an hour's wait, after which the sweep finds them. */
+    expireSessions: () =>
+      client.query(`UPDATE sessions SET expires_at = now(); UPDATE seen_assertions SET expires_at = now()`),
+    async expiredSessions() {
+      const { rows } = await client.query('SELECT count(*) FROM sessions WHERE expires_at <= now()');
+      return Number(rows[0].count);
+    },
+    vacuum: () => client.query('VACUUM (ANALYZE)'),
+    /** In bytes, since the cluster was made. */
+    async walWritten() {
+      const { rows } = await client.query(`SELECT pg_current_wal_insert_lsn() - '0/0' AS bytes`);
+      return Number(rows[0].bytes);
+    },
     close: () => client.end(),
   };
 }

@@ -12,17 +12,21 @@ let visits = 0;
 /** Strides through all the accounts, so that a large table is not served from one warm corner. */
 const nextUser = ({ accounts }) => `user${(++visits * PRIME_STRIDE) % accounts}`;
 
-async function throughHome(visitor, url: string, username: string) {
+async function throughHome(visitor, url: string, username: string, crossSite = true) {
   const atHome = await visitor.go(url);
-  return visitor.go(...answerAtHome(atHome.url, username));
+  return visitor.go(...answerAtHome(atHome.url, username), { crossSite });
 }
 
-async function logIn(ask, username: string, visitor = newVisitor()) {
+async function logIn(ask, username: string, visitor = newVisitor(), crossSite = true) {
   const { url, receive } = ask(username);
-  return receive(await throughHome(visitor, url, username));
+  return receive(await throughHome(visitor, url, username, crossSite));
 }
 
 export const samlLogin = (proxy) => () => logIn(proxy.saml, nextUser(proxy));
+
+/** As when Stile and home are both under the university's domain. */
+export const sameSiteLogin = (proxy) => () =>
+  logIn(proxy.saml, nextUser(proxy), newVisitor(), false);
 
 export const oidcLogin = (proxy) => () => logIn(proxy.oidc, nextUser(proxy));
 

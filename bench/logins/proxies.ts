@@ -2,6 +2,8 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openEmbeddedPostgres } from '../../src/platform/embedded-postgres/open.ts';
 import { startPeers } from '../../test/interop/peers.ts';
+import { residentMemory } from '../measure/processes.ts';
+import { spread } from '../measure/send.ts';
 import { freeAddress, serveStile } from '../measure/stile.ts';
 import { openBenchDatabase } from './database.ts';
 import { homeMetadata } from './home.ts';
@@ -49,8 +51,20 @@ export async function startStile(directory: string, stops: AsyncDisposableStack,
   stops.defer(database.close);
   const stile = await serveStile(directory, config, postgres);
   stops.defer(stile.stop);
+
+  /** The first replica goes on too. `use` chooses how many of the two get requests. */
+  async function withSecondReplica() {
+    const [second, own] = [await freeAddress(), join(directory, 'second')];
+    mkdirSync(own);
+    const { pid, stop } = await serveStile(own, { ...config, listen: second }, postgres);
+    stops.defer(stop);
+    return { pid, use: (count: number) => spread(baseUrl, [listen, second].slice(0, count)) };
+  }
+
   return {
     ...stile,
+    idleMemory: residentMemory(stile.pid),
+    withSecondReplica,
     accounts,
     env: { DATABASE_URL: postgres.url, STILE_SECRET: postgres.secret },
     database,

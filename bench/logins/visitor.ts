@@ -6,12 +6,14 @@ export function newVisitor() {
   const cookies = new Map();
 
   /** Follows redirects until one leaves the site, or a page comes. */
-  async function go(address: string, form = undefined) {
+  async function go(address: string, form = undefined, { crossSite = false } = {}) {
     const url = new URL(address);
-    const cookie = [...cookies.values()].join('; ');
+    const sent = [...cookies.values()].filter(({ lax }) => !(lax && crossSite));
+    const cookie = sent.map(({ pair }) => pair).join('; ');
     const { status, headers, body } = await send(url, form, cookie ? { cookie } : {});
-    for (const [pair] of (headers['set-cookie'] ?? []).map((line) => line.split(';'))) {
-      cookies.set(pair.split('=')[0], pair);
+    for (const line of headers['set-cookie'] ?? []) {
+      const [pair] = line.split(';');
+      cookies.set(pair.split('=')[0], { pair, lax: /SameSite=(Lax|Strict)/i.test(line) });
     }
     if (!headers.location) {
       assert.equal(status, 200, `${url.pathname}: ${body}`);
