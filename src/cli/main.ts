@@ -1,23 +1,11 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { z } from 'zod';
-import { addAuditCommand } from './audit.ts';
-import { addBackupCommands } from './backup.ts';
-import { addCheckCommand } from './check.ts';
-import { addDemoCommand } from './demo.ts';
-import { addExplainCommand } from './explain.ts';
-import { addImportCommand } from './import.ts';
 import { withAdvice } from './help-desk/advice.ts';
-import { addInitCommand } from './init.ts';
-import { addKeysCommand } from './keys.ts';
-import { addMetadataCommand } from './metadata.ts';
-import { addMigrateCommand } from './migrate.ts';
-import { addPhoneCommand } from './phone.ts';
 import { addServeCommand } from './serve.ts';
 import { printable } from './terminal.ts';
-import { addTokenCommand } from './token.ts';
-import { addUserCommand } from './user.ts';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -35,20 +23,10 @@ const program = new Command('stile')
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
 
-addDemoCommand(program);
-addInitCommand(program);
-addServeCommand(program);
-addCheckCommand(program);
-addExplainCommand(program);
-addMigrateCommand(program);
-addMetadataCommand(program);
-addUserCommand(program);
-addPhoneCommand(program);
-addImportCommand(program);
-addTokenCommand(program);
-addAuditCommand(program);
-addKeysCommand(program);
-addBackupCommands(program);
+// A server would keep the other commands, and their libraries, in memory for as long as it runs.
+const { positionals } = parseArgs({ options: { config: { type: 'string' } }, strict: false });
+if (positionals[0] === 'serve') addServeCommand(program);
+else (await import('./commands.ts')).addCommands(program);
 
 // A reader that has seen enough, such as `head`, is no fault, and the database must still be closed.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

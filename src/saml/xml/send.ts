@@ -1,5 +1,6 @@
+import { sign } from 'node:crypto';
+import { deflateRawSync } from 'node:zlib';
 import type { Response } from 'express';
-import samlify from 'samlify';
 import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Pages } from '../../platform/pages/pages.ts';
 import { redirect, withQuery } from '../../platform/redirect.ts';
@@ -7,8 +8,8 @@ import { RSA_SHA256 } from './algorithms.ts';
 import { signed } from './sign.ts';
 import { writeForSending, type Tag } from './write.ts';
 
-// Node 20 finds no named exports in samlify.
-const { SamlLib, Utility } = samlify;
+/** A message is short, and zlib's usual tables take longer to set up than it does to deflate. */
+const SMALL_TABLES = { windowBits: 11, memLevel: 4, chunkSize: 2048 };
 
 export interface Delivery {
   binding: 'redirect' | 'post';
@@ -25,12 +26,12 @@ export function sendMessage(res: Response, pages: Pages, message: Tag, delivery:
   if (binding === 'post') {
     const xml = writeForSending(key ? signed(message, key) : message);
     pages.postOnward(res, location, {
-      [parameter]: Utility.base64Encode(xml),
+      [parameter]: Buffer.from(xml).toString('base64'),
       RelayState: relayState,
     });
     return;
   }
-  const deflated = Utility.base64Encode(Utility.deflateString(writeForSending(message)));
+  const deflated = deflateRawSync(writeForSending(message), SMALL_TABLES).toString('base64');
   const query = new URLSearchParams({ [parameter]: deflated });
   if (relayState) query.set('RelayState', relayState);
   if (key) signQuery(query, key);
@@ -38,14 +39,7 @@ export function sendMessage(res: Response, pages: Pages, message: Tag, delivery:
 }
 
 function signQuery(query: URLSearchParams, { privateKey }: Key): void {
-  const pem = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
   query.set('SigAlg', RSA_SHA256);
-  const signature = SamlLib.constructMessageSignature(
-    query.toString(),
-    pem,
-    undefined,
-    true,
-    RSA_SHA256,
-  );
-  query.set('Signature', signature.toString());
+  const signature = sign('sha256', Buffer.from(query.toString()), privateKey);
+  query.set('Signature', signature.toString('base64'));
 }
