@@ -8,7 +8,13 @@ import { busy } from './logins/cases/busy.ts';
 import { quiet } from './logins/cases/quiet.ts';
 import { replicas } from './logins/cases/replicas.ts';
 import { soak } from './logins/cases/soak.ts';
-import { oidcLogin, sameSiteLogin, samlLogin, singleSignOn, totpStepUp } from './logins/journeys.ts';
+import {
+  oidcLogin,
+  sameSiteLogin,
+  samlLogin,
+  singleSignOn,
+  totpStepUp,
+} from './logins/journeys.ts';
 import { startSimpleSamlPhp, startStile } from './logins/proxies.ts';
 import { printHardware, printTable } from './measure/figures.ts';
 import { sharedMemory } from './measure/processes.ts';
@@ -28,7 +34,8 @@ await using stops = new AsyncDisposableStack();
 process.once('SIGINT', () => stops.disposeAsync().finally(() => process.exit(130)));
 const directory = mkdtempSync(join(tmpdir(), 'stile-bench-'));
 stops.defer(() => rmSync(directory, { recursive: true, force: true }));
-const stileWith = (name: string, accounts: number) => startStile(join(directory, name), stops, accounts);
+const stileWith = (name: string, accounts: number) =>
+  startStile(join(directory, name), stops, accounts);
 
 const stile = await stileWith('small', 1000);
 const isCompared = wanted('quiet') || wanted('busy');
@@ -37,14 +44,22 @@ const baseline = isCompared && (await startSimpleSamlPhp(join(directory, 'baseli
 const sameWork = isCompared && [
   { name: 'SimpleSAMLphp: SAML login', proxy: baseline, journey: samlLogin },
   { name: 'Stile: SAML login', proxy: stile, journey: samlLogin },
-  { name: 'Stile: SAML login, home on the same site', proxy: await stileWith('near', 1000), journey: sameSiteLogin },
+  {
+    name: 'Stile: SAML login, home on the same site',
+    proxy: await stileWith('near', 1000),
+    journey: sameSiteLogin,
+  },
 ];
 if (wanted('quiet')) await quiet(sameWork);
 
 const needsLarge = !values.quick && (wanted('busy') || wanted('soak'));
 const large = needsLarge ? await stileWith('large', 1_000_000) : undefined;
 if (wanted('busy')) {
-  const onLarge = { name: 'Stile: SAML login, 1,000,000 accounts', proxy: large, journey: samlLogin };
+  const onLarge = {
+    name: 'Stile: SAML login, 1,000,000 accounts',
+    proxy: large,
+    journey: samlLogin,
+  };
   const otherWork = [
     { name: 'Stile: OIDC login', proxy: stile, journey: oidcLogin },
     { name: 'Stile: SAML login with TOTP', proxy: stile, journey: totpStepUp },

@@ -2,13 +2,8 @@ import type { Router } from 'express';
 import { openLasting, type Surroundings } from './app/lasting.ts';
 import { runApp, type App, type Kept } from './app/running.ts';
 import { directoryOf } from './config/directory.ts';
-import { apiRoutes } from './admin/api/api.ts';
-import { consoleRoutes } from './admin/console/console.ts';
-import { startCounting } from './admin/console/counts/counting.ts';
 import type { Config } from './config/schema.ts';
 import { openDirectory } from './directory/directory.ts';
-import { servedHomes } from './help-desk/homes.ts';
-import { servedDesk } from './help-desk/served.ts';
 import { discoveryRoutes } from './login/discovery/discovery.ts';
 import { adoptStoredIdentifiers } from './login/homes/identity-rules.ts';
 import { barredRoutes } from './login/pipeline/barred-page.ts';
@@ -29,7 +24,6 @@ import { createSamlSfo } from './saml/sfo/sfo.ts';
 import { createSamlSp } from './saml/sp/sp.ts';
 import { createAccountPage } from './stepup/account/account.ts';
 import { createPasskey } from './stepup/factors/passkey.ts';
-import { resynchronise } from './stepup/factors/resync.ts';
 import { createTotp } from './stepup/factors/totp.ts';
 import { createTexts } from './stepup/sms/texts.ts';
 import { stepUpRoutes } from './stepup/step-up.ts';
@@ -42,8 +36,8 @@ export async function createApp(config: Config, surroundings: Surroundings): Pro
 /** Runs again at each reload, so what must last through one comes from `platform` or `kept`. */
 async function routers(platform: Platform, config: Config, kept: Kept): Promise<Router[]> {
   const { entities } = kept;
-  const { scope, contact, metadata, entityIds, sms, mail, branding, attributes } = config;
-  const { name, views } = branding;
+  const { scope, contact, metadata, entityIds, sms, mail, branding } = config;
+  const { name } = branding;
   const texts = createTexts(platform, sms && { ...sms, send: createSmsSender(sms) });
   const notices = startNotices(platform, {
     branding,
@@ -94,15 +88,15 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
   ];
   const stepUp = { ...login, name, kinds, texts };
   const account = createAccountPage({ ...stepUp, pipeline });
-  const desk =
-    config.admin &&
-    servedDesk(login, {
-      admin: config.admin,
-      homes: servedHomes(config, login.homes, () => entities.services().map((one) => one.service)),
-      resynchronise: (operation, ...token) => resynchronise(operation, platform.sealer, ...token),
-    });
-  if (desk) kept.job('counting', {}, () => startCounting(platform));
-  const forConsole = { ...login, pipeline, entities, attributes, views };
+  // The help desk's faces are loaded only if they are configured.
+  const { admin } = config;
+  const adminRoutes = admin
+    ? (await import('./app/admin.ts')).adminRoutes(
+        { ...login, pipeline },
+        { ...config, admin },
+        kept,
+      )
+    : [];
 
   sides.services.set('saml', samlIdp).set('oidc', oidcProvider).set('account', account);
   sides.services.set('sfo', samlSfo);
@@ -121,6 +115,6 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,
-    ...(desk ? [apiRoutes(platform, desk), consoleRoutes({ ...forConsole, desk })] : []),
+    ...adminRoutes,
   ];
 }

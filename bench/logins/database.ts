@@ -55,9 +55,13 @@ export async function openBenchDatabase({ url, secret }, directory: string, acco
     forgetUsedCodes: () => client.query('UPDATE factors SET counter = 1'),
     /** Stands in for an hour's wait, after which the sweep finds them. */
     expireSessions: () =>
-      client.query(`UPDATE sessions SET expires_at = now(); UPDATE seen_assertions SET expires_at = now()`),
+      client.query(
+        `UPDATE sessions SET expires_at = now(); UPDATE seen_assertions SET expires_at = now()`,
+      ),
     async expiredSessions() {
-      const { rows } = await client.query('SELECT count(*) FROM sessions WHERE expires_at <= now()');
+      const { rows } = await client.query(
+        'SELECT count(*) FROM sessions WHERE expires_at <= now()',
+      );
       return Number(rows[0].count);
     },
     vacuum: () => client.query('VACUUM (ANALYZE)'),

@@ -2,7 +2,9 @@ import { cpuTime } from '../measure/processes.ts';
 
 /** In milliseconds: that of the server's replicas, and that of its database. */
 export function cpuTimesOf({ pid, secondPid, databasePid }) {
-  const [first, second, database] = [pid, secondPid, databasePid].map((one) => (one ? cpuTime(one) : 0));
+  const [first, second, database] = [pid, secondPid, databasePid].map((one) =>
+    one ? cpuTime(one) : 0,
+  );
   return [first + second, database];
 }
 

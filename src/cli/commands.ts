@@ -15,18 +15,18 @@ import { addTokenCommand } from './token.ts';
 import { addUserCommand } from './user.ts';
 
 export function addCommands(program: Command): void {
-addDemoCommand(program);
-addInitCommand(program);
-addServeCommand(program);
-addCheckCommand(program);
-addExplainCommand(program);
-addMigrateCommand(program);
-addMetadataCommand(program);
-addUserCommand(program);
-addPhoneCommand(program);
-addImportCommand(program);
-addTokenCommand(program);
-addAuditCommand(program);
-addKeysCommand(program);
-addBackupCommands(program);
+  addDemoCommand(program);
+  addInitCommand(program);
+  addServeCommand(program);
+  addCheckCommand(program);
+  addExplainCommand(program);
+  addMigrateCommand(program);
+  addMetadataCommand(program);
+  addUserCommand(program);
+  addPhoneCommand(program);
+  addImportCommand(program);
+  addTokenCommand(program);
+  addAuditCommand(program);
+  addKeysCommand(program);
+  addBackupCommands(program);
 }

@@ -31,7 +31,12 @@ export function createHandoff<Payload>(
 ): Handoff<Payload> {
   const keyOf = (ticket: string): string => hashToken(`${address} ${ticket}`);
 
-  async function sendIf(condition: Sql, res: Response, payload: Payload, lookup?: object): Promise<boolean> {
+  async function sendIf(
+    condition: Sql,
+    res: Response,
+    payload: Payload,
+    lookup?: object,
+  ): Promise<boolean> {
     const ticket = randomToken();
     const stored = await database.run(sql`
       WITH condition AS (${condition})

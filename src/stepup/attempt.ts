@@ -36,7 +36,11 @@ interface Attempt {
    * Resolves to the news for the login, or to nothing if the step has passed. It may use no other
    * connection than the one it is given.
    */
-  check(transaction: Queries, now: number, facts: ChallengeFacts): Promise<Passed | Fault | undefined>;
+  check(
+    transaction: Queries,
+    now: number,
+    facts: ChallengeFacts,
+  ): Promise<Passed | Fault | undefined>;
   showAgain(fault: Fault): Promise<void> | void;
 }
 
@@ -49,7 +53,10 @@ export async function attempt(parts: StepUpParts, posted: Posted, tried: Attempt
   const { res, login, session, step } = posted;
   let watch: Watch | undefined;
 
-  async function judge(transaction: Queries, latest: Latest): Promise<Progress | Fault | undefined> {
+  async function judge(
+    transaction: Queries,
+    latest: Latest,
+  ): Promise<Progress | Fault | undefined> {
     if (!isDeepStrictEqual(latest.progress, login.progress)) return undefined;
     watch = notices.watch(transaction, pages.languageOf(res));
     const judged = await tried.check(transaction, clock(), latest.facts);

@@ -15,7 +15,10 @@ export function challengeFactsOf(accountId: Sql): Sql {
                                'throttle', ${rowOf(selectThrottle(accountId))})`;
 }
 
-export async function readChallengeFacts(queries: Queries, accountId: string): Promise<ChallengeFacts> {
+export async function readChallengeFacts(
+  queries: Queries,
+  accountId: string,
+): Promise<ChallengeFacts> {
   const row = await queries.first<{ facts: ChallengeFacts }>(
     sql`SELECT ${challengeFactsOf(sql`${accountId}`)} AS facts`,
   );

@@ -62,8 +62,9 @@ export function challengeRoutes(parts: StepUpParts, kind: FactorKind): Router {
     if (!isFreshUse(factor, use.counter)) return { fault: 'code-used' };
     await ceremony.close();
     return {
- proof: { kind: kind.name, factorId: factor.id, method: kind.method, level, at },
- usingUp: recordingUse(factor.id, use, at) };
+      proof: { kind: kind.name, factorId: factor.id, method: kind.method, level, at },
+      usingUp: recordingUse(factor.id, use, at),
+    };
   }
 
   async function answered(waiting: Posted<'challenge'>): Promise<void> {

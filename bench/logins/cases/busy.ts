@@ -50,4 +50,3 @@ async function statementsOf({ proxy, journey }) {
   for (let n = 0; n < 5; n++) counts.push(await proxy.database.statementsIn(() => logIn(n)));
   return median(counts);
 }
-

@@ -11,7 +11,9 @@ export async function quiet(contestants) {
   const before = contestants.map(({ proxy }) => cpuTimesOf(proxy));
   const latencies = await alternate(contestants, LOGINS);
   const spent = contestants.map(({ proxy }, which) => {
-    const [server, database] = cpuTimesOf(proxy).map((time, n) => (time - before[which][n]) / LOGINS);
+    const [server, database] = cpuTimesOf(proxy).map(
+      (time, n) => (time - before[which][n]) / LOGINS,
+    );
     return { cpu: server + database, database };
   });
   printTable([

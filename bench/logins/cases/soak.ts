@@ -25,7 +25,7 @@ export async function soak(proxy) {
 
   await addRow(nothing);
   await database.expireSessions();
-  for (let expired = await database.expiredSessions(); expired > 0; ) {
+  for (let expired = await database.expiredSessions(); expired > 0;) {
     if (rows.length === MOST_ROWS) throw new Error('The sweep has not come.');
     await addRow(async (turn) => {
       await turn;
@@ -43,6 +43,9 @@ export async function soak(proxy) {
   do await addRow(nothing);
   while (rows.length < FEWEST_ROWS);
 
-  printTable([['Logins, 50 at a time', 'Peak memory, MB', 'Logins/s', 'p99, ms', 'Meanwhile'], ...rows]);
+  printTable([
+    ['Logins, 50 at a time', 'Peak memory, MB', 'Logins/s', 'p99, ms', 'Meanwhile'],
+    ...rows,
+  ]);
   console.log(`Ready ${proxy.secondsToReady.toFixed(1)} s after its start.`);
 }

@@ -38,7 +38,8 @@ export async function factorOptionsOf(
   gate?: Gate,
   facts?: FactorFacts,
 ): Promise<FactorOptions> {
-  const row = facts ?? (await queries.first<FactorFacts>(selectFactorFacts(sql`${accountId}`, now)));
+  const row =
+    facts ?? (await queries.first<FactorFacts>(selectFactorFacts(sql`${accountId}`, now)));
   if (!row) return NO_FACTOR_OPTIONS;
   return {
     factorLevel: row.levels.length > 0 ? highest(row.levels) : undefined,

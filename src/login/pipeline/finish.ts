@@ -93,7 +93,11 @@ function outcomeOf(
 }
 
 /** Defines `finished`, which has a row for one request only, and for an answer only in a live session. */
-function finishing({ id, stored, request: { service } }: Login, outcome: Outcome, isNewSession: boolean): Sql {
+function finishing(
+  { id, stored, request: { service } }: Login,
+  outcome: Outcome,
+  isNewSession: boolean,
+): Sql {
   const taken = stored ? sql`DELETE FROM logins WHERE id = ${id} RETURNING id` : sql`SELECT`;
   if (outcome.kind === 'refusal') return sql`finished AS (${taken})`;
   const session = isNewSession

@@ -17,7 +17,12 @@ import type { LoginParts } from './parts.ts';
 /** Answers that home has the browser post. From another site, that brings no cookies. */
 export interface PostedAnswers {
   /** Resolves to false, and does nothing, if the statement `firstUse` returns no row. */
-  deliver(res: Response, request: PendingRequest, answer: HomeAnswer, firstUse?: Sql): Promise<boolean>;
+  deliver(
+    res: Response,
+    request: PendingRequest,
+    answer: HomeAnswer,
+    firstUse?: Sql,
+  ): Promise<boolean>;
   /** The GET route, to which a browser that brought no cookies is sent. */
   collect(res: Response): Promise<void>;
 }

@@ -1,4 +1,9 @@
-import { selectKnown, searchFor, type KnownIdentity, type Search } from '../../accounts/identities/known.ts';
+import {
+  selectKnown,
+  searchFor,
+  type KnownIdentity,
+  type Search,
+} from '../../accounts/identities/known.ts';
 import { sql, UNFLUSHED, type Sql } from '../../platform/database.ts';
 import { rowOf, rowsOf } from '../../platform/postgres/expressions.ts';
 import { arrivalOf } from '../homes/identity-rules.ts';
@@ -29,7 +34,11 @@ export interface Homecoming {
   candidates: Candidate[];
 }
 
-export function lookupFor({ homes, clock }: LoginParts, requestId: string, answer: HomeAnswer): Lookup {
+export function lookupFor(
+  { homes, clock }: LoginParts,
+  requestId: string,
+  answer: HomeAnswer,
+): Lookup {
   if (answer.kind !== 'login') return { requestId };
   const home = homes.all().find(answer.login.home);
   return { requestId, search: home && searchFor(arrivalOf(home, answer.login, clock())) };

@@ -81,7 +81,11 @@ export async function findHomeRequest(
   requestId: string,
   now: number,
 ): Promise<PendingRequest | undefined> {
-  const row = await queries.first<{ trip: HomeRequest; browser: string; request: LoginRequest }>(sql`
+  const row = await queries.first<{
+    trip: HomeRequest;
+    browser: string;
+    request: LoginRequest;
+  }>(sql`
     SELECT trip, browser, request FROM logins
     WHERE trip_id = ${requestId} AND expires_at > ${new Date(now)}`);
   return row && { ...row.trip, browser: row.browser, service: row.request.service };

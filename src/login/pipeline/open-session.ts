@@ -1,7 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Response } from 'express';
 import type { Arrival } from '../../accounts/identities/arrival.ts';
-import { changedIdentity, unchangedIdentity } from '../../accounts/identities/identity-for-login.ts';
+import {
+  changedIdentity,
+  unchangedIdentity,
+} from '../../accounts/identities/identity-for-login.ts';
 import { searchFor } from '../../accounts/identities/known.ts';
 import type { Recognised } from '../../accounts/identities/store-plan.ts';
 import { noteHomeMfa } from '../../accounts/strict-enrolment.ts';

@@ -5,7 +5,13 @@ import { advance } from './advance.ts';
 import { openCallerSession } from './caller-session.ts';
 import type { HomeAnswer } from '../records/home-login.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
-import { pendingRequest, postedAnswers, strayAnswer, takeAnswer, type PostedAnswers } from './home-answers.ts';
+import {
+  pendingRequest,
+  postedAnswers,
+  strayAnswer,
+  takeAnswer,
+  type PostedAnswers,
+} from './home-answers.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import type { PendingRequest } from './login-store.ts';
 import type { LoginParts } from './parts.ts';

@@ -20,7 +20,12 @@ export function resumeRoutes(parts: LoginParts): Router {
    */
   async function resume(res: Response): Promise<void> {
     const raising = sessions.raising(res, loginIdOf(res.req), GIVEN_PROOF);
-    const { login, session, factorFacts, also: wasRaised } = await ownLoginAndSession<boolean>(parts, res, {
+    const {
+      login,
+      session,
+      factorFacts,
+      also: wasRaised,
+    } = await ownLoginAndSession<boolean>(parts, res, {
       writes: raising.writes,
       also: sql`EXISTS (SELECT FROM raised)`,
     });

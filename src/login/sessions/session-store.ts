@@ -96,7 +96,11 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
     return { ...session, imported: stored?.imported, suspended: stored?.suspended };
   }
 
-  async function inUse({ expiresAt, codesRenewedAt, ...session }: SessionRow): Promise<Session | undefined> {
+  async function inUse({
+    expiresAt,
+    codesRenewedAt,
+    ...session
+  }: SessionRow): Promise<Session | undefined> {
     // Idle time is kept to the minute, which spares most requests a write.
     if (expiryOf(session) - expiresAt >= MINUTE) {
       await database.run(sql`

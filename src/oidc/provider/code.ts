@@ -6,7 +6,13 @@ import type { Authorization } from './authorization.ts';
 import { assuranceOf, claimsOf, entitlementsOf } from './claims.ts';
 import { codePayload } from './library/undocumented.ts';
 import { LIFETIMES } from './lifetimes.ts';
-import { recordWrites, saveInSession, type AnswerRecord, type Granted, type Token } from './records.ts';
+import {
+  recordWrites,
+  saveInSession,
+  type AnswerRecord,
+  type Granted,
+  type Token,
+} from './records.ts';
 
 interface Issue {
   code: Omit<Token, 'payload'>;
@@ -36,7 +42,12 @@ export function saveAnswer(
 }
 
 /** Freezes an answer, for the code to redeem. */
-function freezing(service: Service, authorization: Authorization, answer: Answer, { code, now }: Issue): Sql {
+function freezing(
+  service: Service,
+  authorization: Authorization,
+  answer: Answer,
+  { code, now }: Issue,
+): Sql {
   const { scopes, apiScopes, ignoredScopes, namedClaims } = authorization;
   const offline = scopes.includes('offline_access');
   const named = [...namedClaims.idToken, ...namedClaims.userinfo];

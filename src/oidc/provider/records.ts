@@ -84,7 +84,11 @@ export function recordWrites(
 }
 
 /** Runs them by themselves. Saves nothing, and says so, if the session is gone. */
-export async function saveInSession(queries: Queries, sessionId: string, writes: Sql): Promise<boolean> {
+export async function saveInSession(
+  queries: Queries,
+  sessionId: string,
+  writes: Sql,
+): Promise<boolean> {
   const saved = await queries.run(sql`
     WITH finished AS (
       SELECT account_id, identity_id FROM sessions WHERE id = ${sessionId} FOR KEY SHARE
@@ -108,7 +112,12 @@ export async function saveToken(queries: Queries, recordId: string, token: Token
 }
 
 /** `consumeToken` and `saveToken` in one. Only the first caller's token is saved. */
-export async function exchangeCode(queries: Queries, code: string, recordId: string, token: Token): Promise<boolean> {
+export async function exchangeCode(
+  queries: Queries,
+  code: string,
+  recordId: string,
+  token: Token,
+): Promise<boolean> {
   // The record is locked before its code, as when it is deleted.
   const saved = await queries.run(sql`
     WITH record AS (SELECT id FROM oidc_records WHERE id = ${recordId} FOR KEY SHARE),

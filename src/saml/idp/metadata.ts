@@ -1,4 +1,3 @@
-import samlify from 'samlify';
 import { BINDING, NAME_ID } from '../xml/names.ts';
 import { completed, ROLE_ORDER, type Certificates } from '../xml/own-metadata.ts';
 import { ENTITY_CATEGORY, type Publisher } from '../xml/publisher.ts';
@@ -7,11 +6,12 @@ import type { IdpAddresses } from './addresses.ts';
 
 const CATEGORY_SUPPORT = 'http://macedir.org/entity-category-support';
 
-export function idpMetadata(
+export async function idpMetadata(
   addresses: IdpAddresses,
   publisher: Publisher & { scope: string },
   certificates: Certificates,
-): string {
+): Promise<string> {
+  const { default: samlify } = await import('samlify');
   const endpoints = (Location: string): { Binding: string; Location: string }[] =>
     [BINDING.redirect, BINDING.post].map((Binding) => ({ Binding, Location }));
   const metadata = samlify.IdPMetadata({

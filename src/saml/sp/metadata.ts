@@ -1,4 +1,3 @@
-import samlify from 'samlify';
 import type { TrustSettings } from '../metadata/parties/settings.ts';
 import { BINDING, NAME_ID } from '../xml/names.ts';
 import { completed, ROLE_ORDER, type Certificates } from '../xml/own-metadata.ts';
@@ -9,11 +8,12 @@ import { requestedAttributes } from './requested-attributes.ts';
 
 const SUBJECT_ID_REQUIREMENT = 'urn:oasis:names:tc:SAML:profiles:subject-id:req';
 
-export function spMetadata(
+export async function spMetadata(
   addresses: SpAddresses,
   publisher: Publisher & { settings: TrustSettings },
   certificates: Certificates,
-): string {
+): Promise<string> {
+  const { default: samlify } = await import('samlify');
   const metadata = samlify.SPMetadata({
     entityID: addresses.entityId,
     signingCert: certificates.signing,

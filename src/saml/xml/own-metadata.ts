@@ -77,14 +77,14 @@ export interface Certificates {
 /** Serves metadata, and describes the entity anew whenever the published keys change. */
 export function serveMetadata(
   keys: KeyRing,
-  describe: (certificates: Certificates) => string,
+  describe: (certificates: Certificates) => Promise<string> | string,
 ): RequestHandler {
   let last: { signing: readonly Key[]; encryption: readonly Key[]; xml: string } | undefined;
-  return (_req, res) => {
+  return async (_req, res) => {
     const signing = keys.published('saml-signing');
     const encryption = keys.published('saml-encryption');
     if (last?.signing !== signing || last.encryption !== encryption) {
-      const xml = describe({
+      const xml = await describe({
         signing: signing.map(({ certificate }) => certificate),
         encryption: encryption.map(({ certificate }) => certificate),
       });

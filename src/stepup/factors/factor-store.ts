@@ -70,7 +70,11 @@ export function isFreshUse(factor: Factor, counter: number): boolean {
 }
 
 /** Returns a row only for a fresh use. */
-export function recordingUse(factorId: string, { counter, totp }: Pick<Factor, 'counter' | 'totp'>, now: number): Sql {
+export function recordingUse(
+  factorId: string,
+  { counter, totp }: Pick<Factor, 'counter' | 'totp'>,
+  now: number,
+): Sql {
   return sql`
     UPDATE factors SET counter = ${counter}, last_used_at = ${new Date(now)},
                        totp = coalesce(${totp}, totp)
