@@ -2,9 +2,17 @@
 // Runs the tests against one embedded Postgres, which lives only as long as the run.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, globSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import {
+  existsSync,
+  globSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import pg from 'pg';
 import { MINUTE } from '../src/platform/clock.ts';
 import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
@@ -17,6 +25,15 @@ const files =
   paths.length > 0
     ? paths.flatMap((path) => testsAt(path))
     : testsAt(import.meta.dirname, NEED_DEBIAN_PACKAGES);
+const needsDebian = files.some((file) =>
+  NEED_DEBIAN_PACKAGES.some((name) => resolve(file).startsWith(join(import.meta.dirname, name))),
+);
+// One more than there are cores, because some tests wait for real time to pass.
+const concurrency = Number(
+  options.join(' ').match(/--test-concurrency=(\d+)/)?.[1] ??
+    Math.min(availableParallelism() + (needsDebian ? 0 : 1), 4),
+);
+const inLanes = !needsDebian && files.length > concurrency;
 
 const interrupted = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interrupted.abort());
@@ -42,6 +59,17 @@ function testsAt(path: string, exclude: string[] = []) {
   process.exit(1);
 }
 
+/** Node starts a process for each file that it is given, so each lane is a file. */
+function writeLanes() {
+  const lane = JSON.stringify(import.meta.resolve('./support/lane.ts'));
+  const source = `import { runLane } from ${lane};\nawait runLane(${JSON.stringify(files)});\n`;
+  return Array.from({ length: concurrency }, (_, index) => {
+    const file = join(scratch, `lane-${index + 1}.test.ts`);
+    writeFileSync(file, source);
+    return file;
+  });
+}
+
 /** Tests that stop Postgres start one of their own. */
 async function giveUpDurability(url: string) {
   const client = new pg.Client(url);
@@ -58,7 +86,7 @@ async function runTests({ url, secret }) {
     process.execPath,
     [
       '--test',
-      `--test-concurrency=${Math.min(availableParallelism(), 4)}`,
+      `--test-concurrency=${concurrency}`,
       `--test-timeout=${5 * MINUTE}`,
       `--import=${import.meta.resolve('./support/leak-guard.ts')}`,
       '--test-reporter=spec',
@@ -66,7 +94,7 @@ async function runTests({ url, secret }) {
       `--test-reporter=${import.meta.resolve('./support/count-reporter.ts')}`,
       `--test-reporter-destination=${countFile}`,
       ...options,
-      ...files,
+      ...(inLanes ? writeLanes() : files),
     ],
     {
       // In a process group of its own, so that whatever the tests leave running can be ended.

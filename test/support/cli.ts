@@ -1,8 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { runWarm } from './warm-cli/pool.ts';
 
 const MAIN = fileURLToPath(new URL('../../src/cli/main.ts', import.meta.url));
+/** Variables that each command reads for itself. Others may count only when a process starts. */
+const READ_ANEW = /^(DATABASE_URL|STILE_)/;
 
 /** A real `stile` process. `command` runs another build of it than the sources. */
 export function spawnStile(
@@ -40,6 +43,9 @@ export function spawnStile(
   };
 }
 
+/** A command's status and output. For a new process whatever the options, use `spawnStile`. */
 export function runStile(args: string[], options = {}) {
-  return spawnStile(args, options).ended;
+  const { env = {}, input, command } = options;
+  const canBeWarm = !input && !command && Object.keys(env).every((name) => READ_ANEW.test(name));
+  return canBeWarm ? runWarm(args, options) : spawnStile(args, options).ended;
 }
