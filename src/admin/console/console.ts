@@ -41,7 +41,10 @@ async function serve(
     return logIn(parts, res, words, pathOf(res.req));
   }
   parts.pages.preferLanguages(res, [words.language]);
-  if (access.kind !== 'staff') return deny(access.kind, access.session);
+  if (access.kind !== 'staff') {
+    deny(access.kind, access.session);
+    return;
+  }
 
   const visit = createVisit(parts, res, words, access);
   try {

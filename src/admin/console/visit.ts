@@ -22,7 +22,7 @@ export interface Visit extends Words, Pick<Staff, 'session' | 'isFresh'> {
   parts: ConsoleParts;
   call: Call;
   /** Of a path below the console's. */
-  url(path: string, query?: Query): string;
+  url: (path: string, query?: Query) => string;
   /** Of a `homeKey`. One that is no longer known goes by its ID. */
   homeName(key: string): string;
   show(view: string, data?: object): void;
@@ -72,6 +72,7 @@ export function createVisit(
     return sealed ? notices.split(' ').map((notice) => words.say(`done.${notice}`)) : [];
   }
 
+  const numbers = new Intl.NumberFormat(words.language);
   const call = { ...parts.desk, actor };
   return {
     ...{ ...words, req, res, parts, call, session, isFresh, url, homeName },
@@ -82,7 +83,7 @@ export function createVisit(
         may: (operation: OperationName) => may(actor, operation),
         userOf: (accountId: string) => identifierOf(parts, accountId),
         personUrl: (user: string, rest = '', query?: Query) => url(personPath(user) + rest, query),
-        number: new Intl.NumberFormat(words.language).format,
+        number: (value: number) => numbers.format(value),
         dayName: dayNames(words.language),
         typed: typedIn(req),
         notices: noticesOf(),

@@ -12,7 +12,7 @@ export interface Words {
   language: string;
   say: Translate;
   /** For keys made from stored data, which a later release may have written. */
-  sayOr(key: string, otherwise: string, values?: Parameters<Translate>[1]): string;
+  sayOr: (key: string, otherwise: string, values?: Parameters<Translate>[1]) => string;
   /** What follows `prefix` in the keys that begin with it. */
   keysUnder(prefix: string): string[];
 }
