@@ -6,6 +6,7 @@ import { keepHeapSmall } from '../platform/heap.ts';
 import { listen } from '../platform/listen.ts';
 import { createLog, type Log } from '../platform/log.ts';
 import type { Metrics } from '../platform/metrics.ts';
+import { tlsWarning } from '../platform/postgres/connection-settings.ts';
 import { configOf } from './config-option.ts';
 import { listenForSignals } from './server-signals.ts';
 import { openStorage } from './storage.ts';
@@ -47,6 +48,8 @@ async function serve(readConfig: () => Config): Promise<void> {
     const storage = await openStorage(config);
     stops.push(() => storage.close());
     if (storage.isNew) log.warn({ dataDir: storage.embeddedIn }, 'made a new, empty database');
+    const cause = tlsWarning(storage.databaseUrl, process.env);
+    if (cause) log.warn({ cause }, 'weak TLS to the database');
 
     const { createApp } = await import('../app.ts');
     const app = await createApp(config, { ...storage, log });

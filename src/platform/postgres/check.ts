@@ -1,6 +1,6 @@
 import { sql, type Queries } from '../database.ts';
 import { messageOf } from '../problem.ts';
-import { waysToConnect } from './connection-settings.ts';
+import { tlsWarning } from './connection-settings.ts';
 import { ownTables } from './own-tables.ts';
 import { schemasToMigrate } from './schemas.ts';
 
@@ -39,10 +39,8 @@ export async function checkPostgres(
   if (server?.outrunsStandby) {
     warnings.push('no standby is synchronous, so after a failover a used code may work again');
   }
-  const [{ ssl }, ...fallbacks] = waysToConnect(url, process.env);
-  if (ssl && ssl.rejectUnauthorized === false && fallbacks.length === 0) {
-    warnings.push("the server's certificate is not verified; sslmode=verify-full would do that");
-  }
+  const ofTls = tlsWarning(url, process.env);
+  if (ofTls) warnings.push(ofTls);
   return { version: server?.version ?? '', faults, warnings };
 }
 

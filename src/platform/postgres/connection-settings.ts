@@ -33,8 +33,7 @@ export function waysToConnect(url: string, env: NodeJS.ProcessEnv): [Way, ...Way
   const encrypted: Way = {
     ...plain,
     ssl: {
-      cert: settings.file('sslcert'),
-      key: settings.file('sslkey'),
+      ...clientCertificate(parameters, settings),
       passphrase: parameters.get('sslpassword') ?? undefined,
       ...verification(mode, settings),
     },
@@ -42,6 +41,25 @@ export function waysToConnect(url: string, env: NodeJS.ProcessEnv): [Way, ...Way
   };
   if (mode === 'prefer') return [encrypted, plain];
   return mode === 'allow' ? [plain, encrypted] : [encrypted];
+}
+
+/**
+ * What is lacking where the settings ask for TLS, but not for all of its checks. To pg, and so to
+ * 0.1.0, every such mode meant verify-full.
+ */
+export function tlsWarning(url: string, env: NodeJS.ProcessEnv): string | undefined {
+  const ways = waysToConnect(url, env);
+  const ssl = ways.map((way) => way.ssl).find((options) => options !== false);
+  const { parameters } = withoutTls(url);
+  const remedy = 'sslmode=verify-full would see to that';
+  if (!ssl) return undefined;
+  if (ways.length > 1) {
+    const isDefault = tlsSettings(parameters, env).value('sslmode') === undefined;
+    return isDefault ? undefined : `the connection may be unencrypted, and is not verified; ${remedy}`;
+  }
+  if (ssl.rejectUnauthorized === false) return `the server's certificate is not verified; ${remedy}`;
+  if (ssl.checkServerIdentity) return `the server's name is not verified; ${remedy}`;
+  return undefined;
 }
 
 /** Where a URL leads, for people: without the password. */
@@ -85,6 +103,14 @@ function tlsSettings(parameters: URLSearchParams, env: NodeJS.ProcessEnv): TlsSe
   };
 }
 
+function clientCertificate(parameters: URLSearchParams, settings: TlsSettings): ConnectionOptions {
+  // A PGSSLCERT that names no file is the usual way to keep libpq out of ~/.postgresql.
+  const inherited = parameters.has('sslcert') ? undefined : settings.value('sslcert');
+  if (inherited !== undefined && !existsSync(inherited)) return {};
+  const cert = settings.file('sslcert');
+  return cert ? { cert, key: settings.file('sslkey') } : {};
+}
+
 function modeOf(parameters: URLSearchParams, settings: TlsSettings): string {
   const written = parameters.get('sslmode') ?? pgModeOf(parameters.get('ssl'));
   // To pg, a URL that names a certificate has always meant verify-full. That is not weakened.
@@ -93,6 +119,9 @@ function modeOf(parameters: URLSearchParams, settings: TlsSettings): string {
     settings.value('sslrootcert') === 'system' ||
     settings.value('sslnegotiation') === 'direct';
   const mode = written ?? settings.value('sslmode') ?? (wantsVerifying ? 'verify-full' : 'prefer');
+  // With this, libpq has the server prove itself by the password. pg cannot insist on that.
+  const binding = parameters.get('channel_binding') ?? settings.value('channelbinding');
+  if (mode === 'require' && binding === 'require') return 'verify-full';
   if (MODES.includes(mode) || mode === 'no-verify') return mode;
   throw new Error(`The database's sslmode is "${mode}"; it must be one of ${MODES.join(', ')}.`);
 }

@@ -3,6 +3,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { connectDatabase, sql } from '../../../src/platform/database.ts';
+import { spawnStile } from '../../support/cli.ts';
 import { eventually } from '../../support/eventually.ts';
 import { bareInstallation } from '../../support/installation.ts';
 import { capturedLog } from '../../support/log.ts';
@@ -96,6 +97,19 @@ test('a client certificate lets its user in', async () => {
   assert.equal(await assertLikePsql(url, { PGSSLCERT: certFile, PGSSLKEY: keyFile }), 'encrypted');
 });
 
+test('a PGSSLCERT that names no file is passed over', async () => {
+  const env = { PGSSLCERT: join(HOME, 'none.crt'), PGSSLKEY: join(HOME, 'none.key') };
+  assert.equal(await assertLikePsql(urlOf('sslmode=require'), env), 'encrypted');
+});
+
+test('channel_binding=require admits no server that proves nothing', async () => {
+  const bound = 'sslmode=require&channel_binding=require';
+  assert.equal(await assertLikePsql(urlOf(bound)), 'refused');
+  const env = { PGSSLMODE: 'require', PGCHANNELBINDING: 'require' };
+  assert.equal(await assertLikePsql(urlOf(), env), 'refused');
+  assert.equal(await byStile(urlOf(`${bound}&sslrootcert=${authority.file}`)), 'encrypted');
+});
+
 test("pg's own spellings verify as much as they did", async () => {
   assert.equal(await byStile(urlOf('ssl=true')), 'refused');
   assert.equal(await byStile(urlOf('ssl=require')), 'refused');
@@ -108,6 +122,15 @@ test("commands migrate under the system's authorities, and check warns where not
   const system = { PGSSLROOTCERT: 'system', SSL_CERT_FILE: authority.file };
   assert.equal((await stile(['migrate'], system)).status, 0);
   assert.match((await stile(['check'], { PGSSLMODE: 'require' })).stdout, /is not verified/);
+});
+
+test('the start tells of a mode that verifies less than it did in 0.1.0', async (t) => {
+  const storage = { url: urlOf('sslmode=require'), secret: 's'.repeat(32) };
+  const { directory, env } = bareInstallation(storage, { listen: '127.0.0.1:0' });
+  const stile = spawnStile(['serve'], { cwd: directory, env });
+  t.after(() => stile.stop());
+  await stile.prints(/"msg":"ready"/);
+  assert.match(stile.output(), /"warn".*certificate is not verified.*weak TLS to the database/);
 });
 
 test('a server whose TLS is too old is still reached without it, unless TLS is required', async () => {
