@@ -2,7 +2,7 @@ import http, { type ClientRequest, type RequestOptions } from 'node:http';
 import https from 'node:https';
 import { isIP, isIPv6 } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { connect } from 'node:tls';
+import { connect, type SecureContext } from 'node:tls';
 import { SECOND } from '../clock.ts';
 import { whyFailed } from '../problem.ts';
 import { trustedAuthorities } from './authorities.ts';
@@ -15,14 +15,15 @@ const TUNNEL_TIMEOUT = 10 * SECOND;
 const plainAgent = new http.Agent(REUSE);
 const tlsAgents = new Map<string, https.Agent>();
 
-/** For https: to the server itself, or through a tunnel. */
-export function tlsAgent(proxy?: Proxy): https.Agent {
-  const key = JSON.stringify(proxy ?? 'direct');
+/** For https: to the server itself, or through a tunnel. `bundle` names more authorities. */
+export function tlsAgent(proxy?: Proxy, bundle?: string): https.Agent {
+  const key = JSON.stringify([proxy, bundle]);
+  const secureContext = trustedAuthorities(bundle);
   const agent =
     tlsAgents.get(key) ??
     (proxy
-      ? new TunnelAgent(proxy)
-      : new https.Agent({ ...REUSE, secureContext: trustedAuthorities() }));
+      ? new TunnelAgent(proxy, secureContext)
+      : new https.Agent({ ...REUSE, secureContext }));
   tlsAgents.set(key, agent);
   return agent;
 }
@@ -38,10 +39,12 @@ export function requestTo(server: URL, options: RequestOptions): ClientRequest {
 /** Not https-proxy-agent, which passes a proxy's refusal off as the answer of the server. */
 class TunnelAgent extends https.Agent {
   readonly #proxy: Proxy;
+  readonly #authorities: SecureContext;
 
-  constructor(proxy: Proxy) {
+  constructor(proxy: Proxy, authorities: SecureContext) {
     super(REUSE);
     this.#proxy = proxy;
+    this.#authorities = authorities;
   }
 
   override createConnection(
@@ -49,7 +52,7 @@ class TunnelAgent extends https.Agent {
     done: (error: Error | null, socket?: Duplex) => void,
   ): undefined {
     const host = options.host ?? '';
-    const identity = { host, servername: serverName(host), secureContext: trustedAuthorities() };
+    const identity = { host, servername: serverName(host), secureContext: this.#authorities };
     openTunnel(this.#proxy, `${isIPv6(host) ? `[${host}]` : host}:${String(options.port)}`).then(
       (socket) => done(null, connect({ ...identity, socket })),
       done,

@@ -15,11 +15,20 @@ const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g
 /** In a directory, OpenSSL reads only what `openssl rehash` has named. */
 const HASHED_NAME = /^[\da-f]{8}\.\d+$/;
 
-let context: SecureContext | undefined;
+const contexts = new Map<string | undefined, SecureContext>();
 
-/** For every TLS connection that has no authority of its own. Read once, when first needed. */
-export function trustedAuthorities(): SecureContext {
-  return (context ??= createSecureContext({ ca: authorityCertificates() }));
+/**
+ * For every TLS connection that has no authority of its own. `bundle` is a file with more, for one
+ * peer alone. Read once, when first needed.
+ */
+export function trustedAuthorities(bundle?: string): SecureContext {
+  const context =
+    contexts.get(bundle) ??
+    createSecureContext({
+      ca: [...authorityCertificates(), ...(bundle ? [readFileSync(bundle)] : [])],
+    });
+  contexts.set(bundle, context);
+  return context;
 }
 
 /** Node's authorities, and those that curl would trust here. */

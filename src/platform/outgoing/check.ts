@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { messageOf } from '../problem.ts';
 import { localAuthorities } from './authorities.ts';
 import { proxyIn } from './proxy-settings.ts';
@@ -20,6 +21,12 @@ export function checkOutgoing(env: NodeJS.ProcessEnv): {
     } catch (error) {
       faults.push(messageOf(error));
     }
+  }
+  try {
+    // Twilio's SDK reads it even if it is empty, and sends nothing if that fails.
+    if (env.TWILIO_CA_BUNDLE !== undefined) readFileSync(env.TWILIO_CA_BUNDLE);
+  } catch (error) {
+    faults.push(`TWILIO_CA_BUNDLE cannot be read (${messageOf(error)})`);
   }
   return { state: routes.join(', '), faults, warnings: localAuthorities(env).unread };
 }

@@ -51,8 +51,10 @@ async function createClient(settings: TwilioSettings): Promise<Twilio> {
   const client = twilio(settings.accountSid, settings.authToken, { httpClient });
   if (settings.apiUrl !== undefined) client.api.baseUrl = settings.apiUrl;
   // The SDK by itself knows only HTTP_PROXY, and takes it for https. That still counts.
-  const env = { HTTPS_PROXY: process.env.HTTP_PROXY, ...process.env };
-  httpClient.axios.defaults.httpsAgent = tlsAgent(proxyFor(new URL(client.api.baseUrl), env));
+  const { HTTPS_PROXY, HTTP_PROXY, TWILIO_CA_BUNDLE } = process.env;
+  const env = { ...process.env, HTTPS_PROXY: HTTPS_PROXY || HTTP_PROXY };
+  const proxy = proxyFor(new URL(client.api.baseUrl), env);
+  httpClient.axios.defaults.httpsAgent = tlsAgent(proxy, TWILIO_CA_BUNDLE);
   return client;
 }
 

@@ -64,6 +64,7 @@ test('settings that cannot be followed are reported, without the password', () =
     assert.match(faults.join(), /^HTTPS_PROXY must look like/);
     assert.doesNotMatch(faults.join(), /hunter2/);
   }
+  assert.match(checkOutgoing({ TWILIO_CA_BUNDLE: '' }).faults.join(), /TWILIO_CA_BUNDLE cannot/);
   const { warnings } = checkOutgoing({ CURL_CA_BUNDLE: import.meta.filename });
   assert.match(warnings.join(), /CURL_CA_BUNDLE is ignored: there is no certificate/);
 });
@@ -107,7 +108,8 @@ test('Twilio is called through HTTPS_PROXY, or else through HTTP_PROXY as its SD
     process.env[name] = proxy.url;
     const { cause } = await twilioSender({ ...settings, apiUrl: tlsUrl })('+420601000001', 'Hi');
     assert.match(cause, /^Twilio: the proxy .* status 404$/);
-    delete process.env[name];
+    // As Compose passes on a variable that has no value.
+    process.env[name] = '';
   }
 });
 
