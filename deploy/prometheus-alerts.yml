@@ -10,16 +10,28 @@ groups:
           summary: Stile {{ $labels.instance }} cannot be scraped
           description: Read its log. If it runs, check metrics.listen in stile.yaml.
 
+      # The first failure of each service and home begins a series, in which increase() sees no rise.
+      # So this rule, and two below, count in full a series that is new since the window began.
       - alert: StileUnavailable
-        expr: sum(increase(stile_refusals_total{cause="unavailable"}[5m])) > 0
+        expr: |
+          sum (
+            stile_refusals_total{cause="unavailable"}
+              unless stile_refusals_total offset 5m and on (instance) up{job="stile"} offset 5m == 1
+            or increase(stile_refusals_total{cause="unavailable"}[5m])
+          ) > 0
         for: 6m
         labels: { severity: critical }
         annotations:
-          summary: Logins end in status 503
+          summary: Logins or /readyz end in status 503
           description: The database or the directory does not answer. The log says which.
 
       - alert: StileInternalErrors
-        expr: sum(increase(stile_refusals_total{cause="internal"}[15m])) > 3
+        expr: |
+          sum (
+            stile_refusals_total{cause="internal"}
+              unless stile_refusals_total offset 15m and on (instance) up{job="stile"} offset 15m == 1
+            or increase(stile_refusals_total{cause="internal"}[15m])
+          ) > 3
         labels: { severity: warning }
         annotations:
           summary: Requests fail unexpectedly
@@ -34,7 +46,12 @@ groups:
           description: Look at the CPU, the database, and whatever Stile calls during a login.
 
       - alert: StileHomeFailing
-        expr: sum by (home) (increase(stile_refusals_total{cause=~"bad-answer|no-identifier|home-unavailable", home!=""}[15m])) > 10
+        expr: |
+          sum by (home) (
+            stile_refusals_total{cause=~"bad-answer|no-identifier|home-unavailable", home!=""}
+              unless stile_refusals_total offset 15m and on (instance) up{job="stile"} offset 15m == 1
+            or increase(stile_refusals_total{cause=~"bad-answer|no-identifier|home-unavailable", home!=""}[15m])
+          ) > 10
         for: 5m
         labels: { severity: warning }
         annotations:

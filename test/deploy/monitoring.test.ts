@@ -28,8 +28,8 @@ const queries = [
 
 /** Any name that is neither a function nor an operator, with the conditions on its labels. */
 function selectorsIn(query: string) {
-  const bare = query.replace(/by \(.*?\)|\[.*?\]|\b(or|and|unless)\b/g, '');
-  return [...bare.matchAll(/\b([a-z]\w*)\b(?! *\()(?:\{(.*?)\})?/g)].map(
+  const bare = query.replace(/\b(by|on) \(.*?\)|\[.*?\]|\b(or|and|unless|offset)\b/g, '');
+  const all = [...bare.matchAll(/\b([a-z]\w*)\b(?! *\()(?:\{(.*?)\})?/g)].map(
     ([, name, where = '']) => ({
       name,
       conditions: [...where.matchAll(/(\w+)[!=~]+"(.*?)"/g)].map(([, label, value]) => ({
@@ -38,10 +38,11 @@ function selectorsIn(query: string) {
       })),
     }),
   );
+  // Prometheus itself adds the metric `up` and the label `job`.
+  return all.filter(({ name }) => name !== 'up');
 }
 
-// Prometheus itself adds the metric `up` and the label `job`.
-const selectors = queries.flatMap(selectorsIn).filter(({ name }) => name !== 'up');
+const selectors = queries.flatMap(selectorsIn);
 const conditions = selectors
   .flatMap(({ name, conditions }) => conditions.map((condition) => ({ name, ...condition })))
   .filter(({ label }) => label !== 'job');

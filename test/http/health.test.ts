@@ -22,5 +22,6 @@ test('a database that answers but has lost its tables is not ready, and only the
   assert.equal(ready.status, 503);
   assert.doesNotMatch(await ready.text(), /sessions/);
   assert.match(world.logs.find(({ msg }) => msg === 'not ready').cause, /sessions/);
+  assert.match(await world.app.metrics.registry.metrics(), /cause="unavailable".*} 1$/m);
   assert.equal((await fetch(`${world.baseUrl}/healthz`)).status, 200);
 });

@@ -98,6 +98,26 @@ test('no alert fires on an ordinary day, and each fires alone for its own troubl
   );
 });
 
+test('the first failure at each of many services counts, but not what a gap in scraping hid', () => {
+  const afterOneFailureEach = (up: string, firing: string[]) => ({
+    ...afterSevenHours({}, firing),
+    input_series: [
+      { series: 'up{job="stile"}', values: up },
+      ...['bad-answer', 'internal', 'unavailable'].flatMap((cause) =>
+        Array.from({ length: 20 }, (_, service) => ({
+          series: `stile_refusals_total{cause="${cause}",home="university",service="${service}"}`,
+          values: `_x${400 + service} 1x20`,
+        })),
+      ),
+    ],
+  });
+  const tests = [
+    afterOneFailureEach('1x420', ['StileUnavailable', 'StileInternalErrors', 'StileHomeFailing']),
+    afterOneFailureEach('_x419 1x1', []),
+  ];
+  return promtool('test rules', stringify({ rule_files: [RULES], tests }));
+});
+
 test("the dashboard's queries are valid PromQL", () => {
   const rules = dashboardQueries.map((expr, index) => ({ record: `panel:${index}`, expr }));
   return promtool('check rules', stringify({ groups: [{ name: 'dashboard', rules }] }));

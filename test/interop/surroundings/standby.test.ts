@@ -39,6 +39,7 @@ async function startPair(t, replication: 'sync' | 'async') {
     challenge: (person) => world.browser(person).logIn(world.services.saml, { classes: [MFA] }),
     readiness: async () => (await fetch(`${world.baseUrl}/readyz`)).status,
     cutStandbyOff: () => link.moveTo(undefined),
+    bringStandbyBack: () => link.moveTo(primary.port),
     async losePrimary() {
       await primary.crash();
       address.moveTo(standby.port);
@@ -93,6 +94,19 @@ test('after a synchronous standby is promoted during logins, what was answered s
   assert.equal((await browser.send(assertion)).problem, 'login-gone');
   assert.notEqual((await challenge(reset.person)).name, 'challenge-totp');
   assert.equal((await underWay.submit({ code: unluckyCode })).received.authnClass, MFA);
+});
+
+test('Stile is not ready while its commits wait for a standby, and is again once that is back', async (t) => {
+  const { world, ...pair } = await startPair(t, 'sync');
+  const logIn = () => world.browser(world.person(world.homes.saml)).logIn(world.services.saml);
+  pair.cutStandbyOff();
+  assert.equal((await logIn()).status, 503);
+  assert.equal(await pair.readiness(), 503);
+  assert.match(world.logs.findLast(({ msg }) => msg === 'not ready').cause, /synchronous standby/);
+
+  pair.bringStandbyBack();
+  await eventually(async () => assert.equal(await pair.readiness(), 200));
+  assert.ok((await logIn()).received.subject);
 });
 
 test('an asynchronous standby that lagged takes a used code again, which is why check warns', async (t) => {
