@@ -27,6 +27,9 @@ before(async () => {
     INSERT INTO identities (id, account_id, home, created_at) VALUES ('1', '1', ${AWKWARD}, now())`);
   await source.database.run(sql`INSERT INTO identifiers VALUES ('home', ${AWKWARD}, 'sub', '1')`);
   await source.database.run(sql`INSERT INTO activation_codes VALUES ('1', 'hash', 'infinity')`);
+  await source.database.run(sql`
+    INSERT INTO notices (channel, recipient, account_id, event, actor_kind, at, expires_at)
+    VALUES ('mail', 'ada@example.org', '1', 'factor-removed', 'user', now(), 'infinity')`);
   await audit(source.database, {
     at: 0,
     event: 'login',
@@ -57,6 +60,7 @@ test('a restore brings back every lasting row as it was, and nothing that expire
   const contents = await contentsOf(copy);
   assert.deepEqual(contents, await contentsOf(source));
   assert.equal(contents.accounts.length, 2500);
+  assert.equal(contents.notices.length, 1);
   for (const table of ['audit', 'factors', 'identifiers', 'keys', 'recovery_codes', 'throttles']) {
     assert.ok(table in contents, table);
   }
@@ -119,4 +123,9 @@ test('a backup from an older version is restored at its own schema, to be migrat
 
   assert.equal((await copy.stile(['restore', join(old.directory, 'old.gz')])).status, 0);
   assert.deepEqual(await appliedMigrations(copy.database), (await knownMigrations()).slice(0, 4));
+
+  const migrated = await target(t);
+  await applyMigrations(migrated.url, capturedLog().log);
+  const { stderr } = await migrated.stile(['restore', join(old.directory, 'old.gz')]);
+  assert.match(stderr, /later version than the backup.* before `stile migrate`/);
 });

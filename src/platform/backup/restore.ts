@@ -10,6 +10,9 @@ import { appliedMigrations, applyMigrations, knownMigrations } from '../migrate.
 import { lastingTables, type RowCounts } from './tables.ts';
 
 const NOT_EMPTY = 'The database is not empty. Restore into a new one; nothing was changed.';
+const LATER_SCHEMA =
+  'The database has the tables of a later version than the backup. Restore into a new one, ' +
+  'before `stile migrate` or the first start; nothing was changed.';
 const NOT_A_BACKUP =
   'The file is damaged, or was not made by `stile backup`. Nothing was restored.';
 const NO_ROWS = "The backup holds none of Stile's rows. Nothing was restored.";
@@ -110,7 +113,7 @@ async function buildSchema(
     throw new Error('The backup was made by a newer Stile. Restore it with that one.');
   }
   const missing = wanted.length - (await appliedMigrations(database)).length;
-  if (missing < 0) throw new Error(NOT_EMPTY);
+  if (missing < 0) throw new Error(LATER_SCHEMA);
   if (missing > 0) await applyMigrations(databaseUrl, log, missing);
 }
 
