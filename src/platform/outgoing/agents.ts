@@ -21,9 +21,7 @@ export function tlsAgent(proxy?: Proxy, bundle?: string): https.Agent {
   const secureContext = trustedAuthorities(bundle);
   const agent =
     tlsAgents.get(key) ??
-    (proxy
-      ? new TunnelAgent(proxy, secureContext)
-      : new https.Agent({ ...REUSE, secureContext }));
+    (proxy ? new TunnelAgent(proxy, secureContext) : new https.Agent({ ...REUSE, secureContext }));
   tlsAgents.set(key, agent);
   return agent;
 }

@@ -55,9 +55,12 @@ export function tlsWarning(url: string, env: NodeJS.ProcessEnv): string | undefi
   if (!ssl) return undefined;
   if (ways.length > 1) {
     const isDefault = tlsSettings(parameters, env).value('sslmode') === undefined;
-    return isDefault ? undefined : `the connection may be unencrypted, and is not verified; ${remedy}`;
+    return isDefault
+      ? undefined
+      : `the connection may be unencrypted, and is not verified; ${remedy}`;
   }
-  if (ssl.rejectUnauthorized === false) return `the server's certificate is not verified; ${remedy}`;
+  if (ssl.rejectUnauthorized === false)
+    return `the server's certificate is not verified; ${remedy}`;
   if (ssl.checkServerIdentity) return `the server's name is not verified; ${remedy}`;
   return undefined;
 }
