@@ -45,12 +45,15 @@ const RECIPES = {
   'pysaml2-home': 'clients/programs/pysaml2_home.py',
 };
 
+// In no template: peers.test.ts takes it from the recipe, and logs in with it.
+const [nameIdFormat] = codeBlocks('recipes/mod_auth_mellon.md', 'An address as the user name');
+
 for (const [recipe, source] of Object.entries(RECIPES)) {
   test(`every line of the recipe ${recipe} is one that the peer runs with`, () => {
     const running = linesOf(readFileSync(new URL(source, import.meta.url), 'utf8'));
     const patterns = running.map(patternOf);
     const [, ...atPeer] = codeBlocks(`recipes/${recipe}.md`, 'At Stile');
-    const lines = atPeer.flatMap(linesOf);
+    const lines = atPeer.filter((block) => block !== nameIdFormat).flatMap(linesOf);
 
     assert.ok(lines.length > 4);
     assert.deepEqual(
