@@ -65,6 +65,13 @@ export async function openBenchDatabase({ url, secret }, directory: string, acco
       return Number(rows[0].count);
     },
     vacuum: () => client.query('VACUUM (ANALYZE)'),
+    /** What a row of this table takes on disk, with its indexes. */
+    async bytesARow(table: string) {
+      const { rows } = await client.query(
+        `SELECT pg_total_relation_size('${table}') / count(*) AS bytes FROM ${table}`,
+      );
+      return Number(rows[0].bytes);
+    },
     /** In bytes, since the cluster was made. */
     async walWritten() {
       const { rows } = await client.query(`SELECT pg_current_wal_insert_lsn() - '0/0' AS bytes`);

@@ -37,4 +37,7 @@ export async function replicas(stile) {
       ];
     }),
   ]);
+  for (const table of ['sessions', 'participants', 'audit']) {
+    console.log(`A row of ${table} takes ${await stile.database.bytesARow(table)} bytes.`);
+  }
 }
