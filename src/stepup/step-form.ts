@@ -70,7 +70,7 @@ async function noteLateForm(
   login: Login | undefined,
 ): Promise<string | undefined> {
   const detail = { form: req.path.split('/').slice(3).join('/') };
-  const session = await parts.sessions.current(res, login ?? (await ownLogin(parts, req, res)));
+  const session = await parts.sessions.ofLogin(res, login ?? (await ownLogin(parts, req, res)));
   if (session) return noteForHelpDesk(parts, session.accountId, 'form-not-saved', detail);
   parts.log.info(detail, 'form not saved');
   return currentReference();

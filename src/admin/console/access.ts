@@ -28,7 +28,7 @@ export type Access =
 /** Judged anew for each request. Only someone who has proved a factor learns if they are staff. */
 export async function accessOf(parts: ConsoleParts, res: Response): Promise<Access> {
   const now = parts.clock();
-  const session = await parts.sessions.current(res);
+  const session = await parts.sessions.ofBrowser(res);
   if (!session || session.suspended) return { kind: 'must-log-in' };
   const { level, proofs, provedRecently } = assuranceOf(session, now);
   if (!meets(level, 'mfa')) return { kind: 'must-log-in' };

@@ -34,7 +34,7 @@ export function discoveryRoutes(parts: LoginParts): Router {
     if (!homes.forRequest(login.request).find(home)) {
       throw new Problem('bad-request', 'the chosen organisation is not on offer');
     }
-    const session = await sessions.current(res, login);
+    const session = await sessions.ofLogin(res, login);
     const open = await openChoice(parts, login, () => Promise.resolve(session));
     const onward = baseUrl + loginPath(login.id);
     if (open) {
@@ -53,7 +53,7 @@ export function discoveryRoutes(parts: LoginParts): Router {
     .get(path, async (req, res) => {
       const login = await ownLogin(parts, req, res);
       const { id, request } = login;
-      const open = await openChoice(parts, login, () => sessions.current(res, login));
+      const open = await openChoice(parts, login, () => sessions.ofLogin(res, login));
       if (!open) {
         redirect(res, baseUrl + loginPath(id));
         return;

@@ -14,7 +14,7 @@ export function barredRoutes(parts: LoginParts, { entityId }: { entityId: string
 
   return Router().get(barredPath(':login'), async (req, res) => {
     const login = await ownLogin(parts, req, res);
-    const session = await sessions.current(res, login);
+    const session = await sessions.ofLogin(res, login);
     const step = await decide(parts, login, session);
     const loginUrl = baseUrl + loginPath(login.id);
     if (step.kind !== 'barred') {

@@ -101,7 +101,7 @@ async function goOn(
     ? await progressAfterNewHome(parts, homeRequest, answer, login.request.service.id)
     : { ...progressAfter(homeRequest, answer), chosenHome: homeRequest.home };
   if (homeRequest.forLink || answer.kind !== 'login') {
-    await advance(parts, res, login, await sessions.current(res), news);
+    await advance(parts, res, login, await sessions.ofBrowser(res), news);
   } else if (homeRequest.passive && (await sessions.wasLoggedOut(res))) {
     // A passive login that was under way at the logout must not undo it.
     await advance(parts, res, login, undefined, news);

@@ -42,7 +42,7 @@ export async function openSession(
   }
   const person = { accountId, identityId, homeLogin };
 
-  const former = await sessions.current(res);
+  const former = await sessions.ofBrowser(res);
   if (former?.accountId === accountId) {
     const renewed = { ...former, ...sessionAfter(former, homeRequest, person, clock()) };
     const newToken =

@@ -40,7 +40,7 @@ export function createPipeline(parts: LoginParts): Pipeline {
       const login = { id: randomToken(), browser, request, arrivedAt: clock() };
       const session = request.service.secondFactorOnly
         ? await openCallerSession(parts, login)
-        : await sessions.current(res);
+        : await sessions.ofBrowser(res);
       await advance(parts, res, { ...login, progress: {}, stored: false }, session);
     },
 

@@ -40,7 +40,7 @@ export function resumeRoutes(parts: LoginParts): Router {
       await advance(parts, res, login, raised, news, { factorFacts });
     } else {
       // The factor, the codes or the token have gone meanwhile.
-      await advance(parts, res, login, await sessions.current(res, login), news);
+      await advance(parts, res, login, await sessions.ofLogin(res, login), news);
     }
   }
 
@@ -48,6 +48,6 @@ export function resumeRoutes(parts: LoginParts): Router {
     .get(loginPath(':login'), (_req, res) => resume(res))
     .post(`${loginPath(':login')}/cancel`, ...browsers.ownForm, async (req, res) => {
       const login = await ownLogin(parts, req, res);
-      await advance(parts, res, login, await sessions.current(res, login), { cancelled: true });
+      await advance(parts, res, login, await sessions.ofLogin(res, login), { cancelled: true });
     });
 }

@@ -17,7 +17,7 @@ export function waysOutRoutes(parts: LoginParts): Router {
   return Router()
     .post(`${loginPath(':login')}/home-again`, ...browsers.ownForm, async (req, res) => {
       const login = await ownLogin(parts, req, res);
-      await advance(parts, res, login, await sessions.current(res, login), START_OVER_AT_HOME);
+      await advance(parts, res, login, await sessions.ofLogin(res, login), START_OVER_AT_HOME);
     })
     .post('/logout', ...browsers.ownForm, async (_req, res) => {
       const session = await logout.current(res);

@@ -81,7 +81,7 @@ export function createLogout(
 
   return {
     async current(res) {
-      const session = await sessions.current(res);
+      const session = await sessions.ofBrowser(res);
       if (!session) return undefined;
       return { accountId: session.accountId, imported: session.imported, sessionId: session.id };
     },

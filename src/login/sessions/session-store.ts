@@ -53,9 +53,11 @@ type LoginName = Pick<Login, 'id' | 'request'>;
  * browser showed, so a copy of an old token never catches up with a session that has risen.
  */
 export interface Sessions {
-  /** As it stands under today's policy. A login for the second factor only has its own. */
-  current(res: Response, login?: LoginName): Promise<Session | undefined>;
-  /** `current` in two halves, for a statement that reads the login too. */
+  /** The one that the cookie leads to, as it stands under today's policy. */
+  ofBrowser(res: Response): Promise<Session | undefined>;
+  /** The browser's, but a login for the second factor only has its own. */
+  ofLogin(res: Response, login: LoginName): Promise<Session | undefined>;
+  /** `ofLogin` in two halves, for a statement that reads the login too. */
   select(res: Response, loginId: string): Sql;
   fromRow(row: SessionRow, login: LoginName): Promise<Session | undefined>;
   /** Resolves to the session with its account's imported identifiers. */
@@ -110,15 +112,22 @@ export function createSessions({ baseUrl, database, clock }: Platform, policy: P
     return judgeSession({ ...session, proofs }, policy);
   }
 
+  async function heldBy(tokenHash: string): Promise<Session | undefined> {
+    const row = await database.first<SessionRow>(sql`
+      SELECT ${COLUMNS} FROM sessions
+      WHERE token_hash = ${tokenHash} AND expires_at > ${new Date(clock())}`);
+    return row && inUse(row);
+  }
+
+  async function ofBrowser(res: Response): Promise<Session | undefined> {
+    return cookie.read(res.req) ? heldBy(shownHash(res)) : undefined;
+  }
+
   return {
-    async current(res, login) {
-      const own = login?.request.service.secondFactorOnly && heldByLogin(login.id);
-      if (!own && !cookie.read(res.req)) return undefined;
-      const row = await database.first<SessionRow>(sql`
-        SELECT ${COLUMNS} FROM sessions
-        WHERE token_hash = ${own ?? shownHash(res)} AND expires_at > ${new Date(clock())}`);
-      return row && inUse(row);
-    },
+    ofBrowser,
+
+    ofLogin: (res, { id, request }) =>
+      request.service.secondFactorOnly ? heldBy(heldByLogin(id)) : ofBrowser(res),
 
     select: (res, loginId) => sql`
       SELECT ${COLUMNS} FROM sessions

@@ -37,7 +37,7 @@ export type Need = 'mfa' | 'fresh-factor';
 export function guarded(parts: AccountParts, need: Need, handle: AccountHandler): RequestHandler {
   const { baseUrl, clock, pages, sessions } = parts;
   return async (req, res) => {
-    const session = await sessions.current(res);
+    const session = await sessions.ofBrowser(res);
     const assurance = session && assuranceOf(session, clock());
     const allowed =
       assurance && meets(assurance.level, 'mfa') && (need === 'mfa' || assurance.provedRecently);

@@ -16,7 +16,7 @@ export function heldRoutes(parts: LoginParts): Router {
 
   return Router().get(heldPath(':login'), async (req, res) => {
     const login = await ownLogin(parts, req, res);
-    const session = await sessions.current(res, login);
+    const session = await sessions.ofLogin(res, login);
     const step = await decide(parts, login, session);
     const loginUrl = baseUrl + loginPath(login.id);
     if (step.kind !== 'held-by-directory') {
