@@ -12,7 +12,7 @@ import { createMetrics } from '../platform/metrics.ts';
 import { migrate } from '../platform/migrate.ts';
 import type { Platform } from '../platform/platform.ts';
 import { startSweeping } from '../platform/sweep.ts';
-import { keptParts, type Keep } from '../platform/tenure.ts';
+import { keptParts, type Keep } from '../platform/generation.ts';
 import { createTrust, type Trust } from '../saml/metadata/trust.ts';
 
 export interface Surroundings {

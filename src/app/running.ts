@@ -6,7 +6,7 @@ import type { Discovery } from '../oidc/client/connection.ts';
 import type { Metrics } from '../platform/metrics.ts';
 import { createPages } from '../platform/pages/pages.ts';
 import type { Platform } from '../platform/platform.ts';
-import { beginTenure, type Tenure } from '../platform/tenure.ts';
+import { beginGeneration, type Generation } from '../platform/generation.ts';
 import type { SamlEntities } from '../saml/metadata/entities.ts';
 import type { Job, Lasting } from './lasting.ts';
 import { mount } from './mount.ts';
@@ -37,38 +37,38 @@ type Wiring = (platform: Platform, config: Config, kept: Kept) => Promise<Router
  */
 export async function runApp(lasting: Lasting, first: Config, wiring: Wiring): Promise<App> {
   const closing = new AbortController();
-  const tenures = new Set<Tenure>();
+  const generations = new Set<Generation>();
 
-  async function end(tenure: Tenure): Promise<void> {
-    await tenure.end();
-    tenures.delete(tenure);
+  async function end(generation: Generation): Promise<void> {
+    await generation.end();
+    generations.delete(generation);
   }
 
   async function build(
     config: Config,
-  ): Promise<{ config: Config; tenure: Tenure; handler: RequestListener }> {
+  ): Promise<{ config: Config; generation: Generation; handler: RequestListener }> {
     closing.signal.throwIfAborted();
-    const tenure = beginTenure();
-    tenures.add(tenure);
+    const generation = beginGeneration();
+    generations.add(generation);
     try {
       const pages = createPages(config.baseUrl, config.branding, lasting.platform.browsers);
       const platform = { ...lasting.platform, pages };
       const routes = await wiring(platform, config, {
-        entities: await lasting.trust.open(config, tenure),
-        discovery: (issuer, start) => lasting.keepDiscovery(tenure, issuer, start),
-        job: (name, settings, start) => void lasting.keepJob(tenure, [name, settings], start),
-        untilReload: (job) => tenure.atEnd(() => job.stop()),
+        entities: await lasting.trust.open(config, generation),
+        discovery: (issuer, start) => lasting.keepDiscovery(generation, issuer, start),
+        job: (name, settings, start) => void lasting.keepJob(generation, [name, settings], start),
+        untilReload: (job) => generation.atEnd(() => job.stop()),
       });
-      return { config, tenure, handler: mount(platform, config, lasting.limits, routes) };
+      return { config, generation, handler: mount(platform, config, lasting.limits, routes) };
     } catch (error) {
-      await end(tenure);
+      await end(generation);
       throw error;
     }
   }
 
   async function close(): Promise<void> {
     closing.abort();
-    await Promise.all([...tenures].map(end));
+    await Promise.all([...generations].map(end));
     await lasting.close();
   }
 
@@ -81,7 +81,7 @@ export async function runApp(lasting: Lasting, first: Config, wiring: Wiring): P
     metrics: lasting.platform.metrics,
     async reload(wanted) {
       const { config, ...changes } = reloadable(current.config, wanted);
-      const { tenure: before } = current;
+      const { generation: before } = current;
       current = await build(config);
       await end(before);
       return changes;

@@ -1,7 +1,7 @@
 import { dayOf } from '../../src/accounts/identities/visits.ts';
 import { homeKey } from '../../src/login/records/home-organisation.ts';
 import { progressAfter, sessionAfter } from '../../src/login/pipeline/home-return.ts';
-import { detourOf } from '../../src/login/pipeline/directory/detour.ts';
+import { directoryRedirect } from '../../src/login/pipeline/directory/directory-redirect.ts';
 import { callersLogin } from '../../src/login/pipeline/caller-session.ts';
 import { ownHomeOf } from '../../src/login/homes/caller-home.ts';
 import { choiceOf } from '../../src/login/homes/homes.ts';
@@ -76,7 +76,7 @@ export function imaginedBrowser(accounts, watch, strict = false) {
     });
     if (STEP_UPS.includes(tab.step.kind)) tab.progress.sessionId = session.id;
     if (tab.step.kind === 'visit-directory') {
-      Object.assign(tab.progress, detourOf(tab.step, tab, 'https://stile.example').news);
+      Object.assign(tab.progress, directoryRedirect(tab.step, tab, 'https://stile.example').news);
     }
     if (tab.step.kind === 'enrol') {
       Object.assign(tab.progress, { gate: tab.step.gate, heldProof: tab.step.heldProof });

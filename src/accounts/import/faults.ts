@@ -1,7 +1,7 @@
 import { messageOf } from '../../platform/problem.ts';
 
 /** Beyond this many, faults have a common cause, and naming them would only fill the memory. */
-export const MOST_FAULTS_NAMED = 10_000;
+const MOST_FAULTS_NAMED = 10_000;
 
 /** Where in the input something stands. */
 export interface Place {

@@ -4,7 +4,7 @@ import { redirect } from '../../platform/redirect.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import { concernHome } from '../homes/concern.ts';
 import { decide } from './decide.ts';
-import { detourOf } from './directory/detour.ts';
+import { directoryRedirect } from './directory/directory-redirect.ts';
 import type { FactorFacts } from './factor-options.ts';
 import { finish } from './finish.ts';
 import { homeKey, type HomeRequest } from '../records/home-organisation.ts';
@@ -76,9 +76,9 @@ export async function advance(
     }
     case 'visit-directory':
     case 'held-by-directory': {
-      const detour = detourOf(step, login, baseUrl);
-      await save({ ...news, ...detour.news });
-      redirect(res, detour.address);
+      const onward = directoryRedirect(step, login, baseUrl);
+      await save({ ...news, ...onward.news });
+      redirect(res, onward.address);
       return;
     }
     case 'barred':

@@ -8,7 +8,7 @@ import { concernHome } from '../homes/concern.ts';
 import type { HomeAnswer } from '../records/home-login.ts';
 import { advance } from './advance.ts';
 import { progressAfter } from './home-return.ts';
-import { homecomingStatement, lookupFor, type Homecoming } from './homecoming.ts';
+import { answerContextStatement, lookupFor, type AnswerContext } from './answer-context.ts';
 import { progressAfterNewHome } from './linking/new-home-return.ts';
 import { findHomeRequest, upToDate, type PendingRequest } from './login-store.ts';
 import { openSession } from './open-session.ts';
@@ -48,8 +48,8 @@ export function postedAnswers(parts: LoginParts, address: string): PostedAnswers
     },
     async collect(res) {
       const delivery = sql`delivery AS (${handoff.taking(res.req)})`;
-      const found = await database.first<Homecoming & { payload: Posted }>(
-        homecomingStatement(delivery, browsers.recognise(res.req), clock()),
+      const found = await database.first<AnswerContext & { payload: Posted }>(
+        answerContextStatement(delivery, browsers.recognise(res.req), clock()),
       );
       if (!found) throw spentTicket();
       const { requestId, answer } = found.payload;
@@ -71,8 +71,8 @@ export async function takeAnswer(
   const lookup = JSON.stringify(lookupFor(parts, requestId, answer));
   const delivery = sql`
     first_use AS (${firstUse}), delivery AS (SELECT ${lookup}::jsonb AS lookup FROM first_use)`;
-  const found = await database.first<Homecoming>(
-    homecomingStatement(delivery, browsers.recognise(res.req), clock()),
+  const found = await database.first<AnswerContext>(
+    answerContextStatement(delivery, browsers.recognise(res.req), clock()),
   );
   if (found) await goOn(parts, res, requestId, answer, found);
   return found !== undefined;
@@ -83,7 +83,7 @@ async function goOn(
   res: Response,
   requestId: string,
   answer: HomeAnswer,
-  found: Homecoming,
+  found: AnswerContext,
 ): Promise<void> {
   const { log, sessions, homes } = parts;
   if (!found.login) throw strayAnswer(await pendingRequest(parts, requestId));

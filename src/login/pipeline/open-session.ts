@@ -13,7 +13,7 @@ import { arrivalOf } from '../homes/identity-rules.ts';
 import type { HomeLogin } from '../records/home-login.ts';
 import type { HomeRequest } from '../records/home-organisation.ts';
 import type { AtHand } from './advance.ts';
-import type { Candidate, Homecoming } from './homecoming.ts';
+import type { Candidate, AnswerContext } from './answer-context.ts';
 import { sessionAfter } from './home-return.ts';
 import { waivedLogin } from './linking/waived-login.ts';
 import { meets } from '../records/levels.ts';
@@ -27,7 +27,7 @@ export async function openSession(
   res: Response,
   homeRequest: HomeRequest,
   arrived: HomeLogin,
-  found: Homecoming,
+  found: AnswerContext,
 ): Promise<{ session: Session } & AtHand> {
   const { database, clock, classes, homes, sessions, logout, strictEnrolment } = parts;
   const home = homes.all().find(arrived.home);
@@ -63,7 +63,7 @@ export async function openSession(
 async function recognise(
   { database, clock }: LoginParts,
   arrival: Arrival,
-  { lookup, candidates }: Homecoming,
+  { lookup, candidates }: AnswerContext,
 ): Promise<Recognised & { candidate?: Candidate }> {
   // The home's rules may have changed between the POST and the GET.
   const isSameSearch = isDeepStrictEqual(lookup?.search, searchFor(arrival));

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../platform/clock.ts';
 import type { Metrics } from '../../platform/metrics.ts';
-import { keptParts, type Tenure } from '../../platform/tenure.ts';
+import { keptParts, type Generation } from '../../platform/generation.ts';
 import { createDirectory, twiceConfigured } from './refresh/directory.ts';
 import { isUrl } from './refresh/download.ts';
 import { hasExpired } from './reading/edition.ts';
@@ -19,7 +19,7 @@ const FIRST_DOWNLOAD = 2 * SECOND;
 /** The sources of metadata. One whose entry has not changed runs on through a reload. */
 export interface Trust {
   /** Only the operator's own mistakes stop the start: another party's outage does not. */
-  open(settings: TrustSettings, tenure: Tenure): Promise<SamlEntities>;
+  open(settings: TrustSettings, generation: Generation): Promise<SamlEntities>;
 }
 
 export function createTrust(platform: FeedPlatform & { metrics: Metrics }): Trust {
@@ -57,12 +57,12 @@ export function createTrust(platform: FeedPlatform & { metrics: Metrics }): Trus
   }
 
   return {
-    async open(settings, tenure) {
+    async open(settings, generation) {
       const runs = sourcesOf(settings).map((source) =>
-        keep(tenure, fingerprintOf(source), () => runFeed(createFeed(platform, source), clock)),
+        keep(generation, fingerprintOf(source), () => runFeed(createFeed(platform, source), clock)),
       );
       await Promise.all(runs.map(ready));
-      tenure.signal.throwIfAborted();
+      generation.signal.throwIfAborted();
 
       const feeds = runs.map(({ feed }) => feed);
       const mistakes = [...feeds.flatMap(unusable), ...twiceConfigured(feeds)];
@@ -70,7 +70,7 @@ export function createTrust(platform: FeedPlatform & { metrics: Metrics }): Trus
         throw new Error(mistakes.map(({ source, fault }) => `${source}: ${fault}`).join('\n'));
       }
       opened.add(feeds);
-      tenure.atEnd(() => void opened.delete(feeds));
+      generation.atEnd(() => void opened.delete(feeds));
       return createDirectory(feeds, clock);
     },
   };

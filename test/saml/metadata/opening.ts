@@ -1,7 +1,7 @@
 import { after } from 'node:test';
 import { parseConfig } from '../../../src/config/load.ts';
 import { createMetrics } from '../../../src/platform/metrics.ts';
-import { beginTenure } from '../../../src/platform/tenure.ts';
+import { beginGeneration } from '../../../src/platform/generation.ts';
 import { createTrust } from '../../../src/saml/metadata/trust.ts';
 import { movableClock } from '../../support/clock.ts';
 import { freshDatabase } from '../../support/database.ts';
@@ -21,13 +21,13 @@ export function newPlatform() {
 /** The trust of one server, which stops with the test. */
 export async function open(t, lists: object) {
   const platform = newPlatform();
-  const tenure = beginTenure();
-  t.after(tenure.end);
-  const entities = await createTrust(platform).open(settingsOf(lists), tenure);
+  const generation = beginGeneration();
+  t.after(generation.end);
+  const entities = await createTrust(platform).open(settingsOf(lists), generation);
   return {
     ...entities,
     ...platform,
-    stop: tenure.end,
+    stop: generation.end,
     homeIds: () => entities.homes().map(({ id }) => id),
   };
 }

@@ -29,7 +29,7 @@ export function runFeed(feed: Feed, clock: Clock): FeedRun {
 }
 
 /** Refreshes a feed whenever it is due, until the signal comes. */
-export async function keepFresh(feed: Feed, clock: Clock, signal: AbortSignal): Promise<void> {
+async function keepFresh(feed: Feed, clock: Clock, signal: AbortSignal): Promise<void> {
   // Looking at a file that has not changed costs next to nothing.
   const longest = isUrl(feed.source.link.metadata) ? HOUR : MINUTE;
   while (!signal.aborted) {

@@ -3,7 +3,7 @@ import type { StepOf } from '../../next-step/step.ts';
 import { heldPath, loginPath, type Login, type Progress } from '../../records/login.ts';
 
 /** Where the directory's step sends the browser, and what the login keeps of that. */
-export function detourOf(
+export function directoryRedirect(
   step: StepOf<'visit-directory' | 'held-by-directory'>,
   { id, progress }: Login,
   baseUrl: string,

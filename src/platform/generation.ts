@@ -1,14 +1,14 @@
 type Stop = () => Promise<void> | void;
 
-/** The time for which one configuration is in force, from when its parts are first built. */
-export interface Tenure {
+/** The parts that one configuration built, from the first of them until a reload replaces them. */
+export interface Generation {
   /** Aborted at the end, which may come while the parts are still being built. */
   signal: AbortSignal;
   atEnd(stop: Stop): void;
   end(): Promise<void>;
 }
 
-export function beginTenure(): Tenure {
+export function beginGeneration(): Generation {
   const ending = new AbortController();
   const stops: Stop[] = [];
   return {
@@ -22,7 +22,7 @@ export function beginTenure(): Tenure {
 }
 
 /** Gives the part that runs with these settings, and starts it only if none does. */
-export type Keep<Part> = (tenure: Tenure, settings: unknown, start: () => Part) => Part;
+export type Keep<Part> = (generation: Generation, settings: unknown, start: () => Part) => Part;
 
 /**
  * For parts that a reload must neither reset nor double. The old and the new configuration share
@@ -30,13 +30,13 @@ export type Keep<Part> = (tenure: Tenure, settings: unknown, start: () => Part) 
  */
 export function keptParts<Part>(stop?: (part: Part) => ReturnType<Stop>): Keep<Part> {
   const running = new Map<string, { part: Part; users: number }>();
-  return (tenure, settings, start) => {
-    tenure.signal.throwIfAborted();
+  return (generation, settings, start) => {
+    generation.signal.throwIfAborted();
     const key = JSON.stringify(settings);
     const kept = running.get(key) ?? { part: start(), users: 0 };
     running.set(key, kept);
     kept.users++;
-    tenure.atEnd(async () => {
+    generation.atEnd(async () => {
       if (--kept.users > 0) return;
       running.delete(key);
       await stop?.(kept.part);

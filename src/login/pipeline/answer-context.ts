@@ -26,7 +26,7 @@ export interface Candidate extends KnownIdentity, Pick<Session, 'imported' | 'su
   factorFacts: FactorFacts;
 }
 
-export interface Homecoming {
+export interface AnswerContext {
   /** Null unless its request to home still waited, and this browser began it. */
   login: (StoredLogin & { homeRequest: HomeRequest }) | null;
   /** Null for a ticket that version 0.1 gave out. */
@@ -48,7 +48,7 @@ export function lookupFor(
  * Uses a request to home up, and reads who may have come back. `delivery` is WITH queries that end
  * in one of that name, with a `lookup`. The row has its columns too; there is none if it has none.
  */
-export function homecomingStatement(delivery: Sql, browser: string | undefined, now: number): Sql {
+export function answerContextStatement(delivery: Sql, browser: string | undefined, now: number): Sql {
   const requestId = sql`(SELECT lookup ->> 'requestId' FROM delivery)`;
   const accountId = sql`known."accountId"`;
   const candidates = sql`
