@@ -1,12 +1,12 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { z } from 'zod';
 import { auditJson } from '../help-desk/json.ts';
-import type { AuditRow } from '../accounts/help-desk/audit-search.ts';
 import { referenceIn, searchAudit, type AuditFilter } from '../help-desk/operations/audit.ts';
 import { DAY, HOUR, MINUTE } from '../platform/clock.ts';
+import { auditLines } from './help-desk/audit-lines.ts';
 import { IDP_OPTION } from './help-desk/idp-option.ts';
 import { USER_MEANING, withDesk } from './help-desk/with-desk.ts';
-import { printJson, printLines, timeText } from './terminal.ts';
+import { printJson, printLines } from './terminal.ts';
 
 interface AuditOptions extends Omit<AuditFilter, 'user'> {
   idp?: string;
@@ -55,24 +55,6 @@ async function showAudit(
     }
     if (rows.length === 0 && !options.json) console.error('Nothing in the audit log matches.');
   });
-}
-
-export function auditLines(row: AuditRow, scope: string): string[] {
-  const { at, event, accountId, actor, reference, detail, note } = row;
-  const user = accountId && `${accountId}@${scope}`;
-  const heading = [timeText(at), event, user, `by ${actor}`, reference && `ref ${reference}`];
-  const facts = Object.entries({ ...detail, ...(note !== null && { note }) }).map(
-    ([name, value]) => `${name}=${factText(value)}`,
-  );
-  return [
-    heading.filter(Boolean).join('  '),
-    ...(facts.length > 0 ? [`  ${facts.join(' ')}`] : []),
-  ];
-}
-
-/** Quoted unless it is one plain word, so that no value can pose as further facts. */
-function factText(value: unknown): string {
-  return typeof value === 'string' && /^[\w:/.@-]+$/.test(value) ? value : JSON.stringify(value);
 }
 
 function parseReference(given: string): string {

@@ -7,7 +7,7 @@ import { restore } from '../platform/backup/restore.ts';
 import type { RowCounts } from '../platform/backup/tables.ts';
 import { createSealer } from '../platform/keys/sealer.ts';
 import { configOf } from './config-option.ts';
-import { commandLog, withExistingStorage, withStorage } from './storage.ts';
+import { commandLog, withExistingStorage, withStorage } from './with-database.ts';
 import { figure, printLines } from './terminal.ts';
 
 export function addBackupCommands(program: Command): void {

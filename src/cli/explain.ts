@@ -3,7 +3,7 @@ import { configOf } from './config-option.ts';
 import type { Question } from './explain/explanation.ts';
 import { reportOf } from './explain/report.ts';
 import { IDP_OPTION } from './help-desk/idp-option.ts';
-import { withDatabaseIfAny, withExistingDatabase } from './storage.ts';
+import { withDatabaseIfAny, withExistingDatabase } from './with-database.ts';
 import { printJson, printLines } from './terminal.ts';
 
 export function addExplainCommand(program: Command): void {

@@ -1,10 +1,8 @@
-import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Argument, Option, type Command } from 'commander';
 import { SECOND } from '../platform/clock.ts';
 import type { Database, Queries } from '../platform/database.ts';
-import { expiryOf } from '../platform/keys/certificate.ts';
 import { importedKey } from '../platform/keys/imported-key.ts';
 import {
   dropKey,
@@ -24,7 +22,8 @@ import {
   type StoredKey,
 } from '../platform/keys/stored-keys.ts';
 import { configOf } from './config-option.ts';
-import { withDatabase, withExistingDatabase } from './storage.ts';
+import { keyJson, keyLines } from './key-report.ts';
+import { withDatabase, withExistingDatabase } from './with-database.ts';
 import { printJson, printLines } from './terminal.ts';
 
 const STEPS = ['publish', 'switch', 'back', 'retire', 'cancel'] as const;
@@ -61,8 +60,8 @@ export function addKeysCommand(program: Command): void {
 
 async function list({ json }: { json?: boolean }, command: Command): Promise<void> {
   const keys = await withExistingDatabase(configOf(command), storedKeys);
-  if (json) printJson(keys.map(shown));
-  else printLines(describe(keys));
+  if (json) printJson(keys.map(keyJson));
+  else printLines(keyLines(keys));
 }
 
 function rotate(step: Step, options: { use?: KeyUse[] }, command: Command): Promise<void> {
@@ -129,37 +128,5 @@ async function changeKeys(
   );
   // So that the next step cannot overtake a replica that has yet to see this one.
   await sleep(KEY_REFRESH + SECOND);
-  printLines(describe(keys));
-}
-
-function shown({ use, state, id, since, certificate }: StoredKey): Record<string, string> {
-  return {
-    use,
-    state,
-    id,
-    since: new Date(since).toISOString(),
-    expires: new Date(expiryOf(certificate)).toISOString(),
-    sha256: new X509Certificate(certificate).fingerprint256,
-    certificate,
-  };
-}
-
-function describe(keys: StoredKey[]): string[] {
-  if (keys.length === 0) return ['There are no keys yet. The first start makes them.'];
-  const day = (time: number): string => new Date(time).toISOString().slice(0, 10);
-  const lines = keys.map(
-    ({ use, state, id, since, certificate }) =>
-      `${use.padEnd(17)}${state.padEnd(8)}${id}  since ${day(since)}  expires ${day(expiryOf(certificate))}`,
-  );
-  if (keys.some(({ state }) => state === 'next')) {
-    lines.push('', 'Once your peers have read the new metadata and JWKS: stile keys rotate switch');
-  }
-  if (keys.some(({ state }) => state === 'former')) {
-    lines.push(
-      '',
-      'Once your peers have read them again and old tokens have expired: stile keys rotate retire',
-      'If one of them still knows only the former key: stile keys rotate back',
-    );
-  }
-  return lines;
+  printLines(keyLines(keys));
 }

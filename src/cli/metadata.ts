@@ -3,7 +3,7 @@ import { messageOf } from '../platform/problem.ts';
 import type { Metadata } from '../saml/metadata/reading/document.ts';
 import { hasExpired, refuseExpired } from '../saml/metadata/reading/edition.ts';
 import { configOf } from './config-option.ts';
-import { withExistingDatabase } from './storage.ts';
+import { withExistingDatabase } from './with-database.ts';
 import { printable, printJson, printLines, timeText } from './terminal.ts';
 
 interface InspectOptions {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { migrate } from '../platform/migrate.ts';
 import { configOf } from './config-option.ts';
-import { commandLog, withStorage } from './storage.ts';
+import { commandLog, withStorage } from './with-database.ts';
 
 export function addMigrateCommand(program: Command): void {
   program

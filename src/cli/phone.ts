@@ -12,7 +12,7 @@ import { countryOption } from './help-desk/country-option.ts';
 import { homeNamed, IDP_OPTION } from './help-desk/idp-option.ts';
 import { encodingOption } from './import/encoding-option.ts';
 import { openInput, runImport } from './import/run-import.ts';
-import { withDatabase } from './storage.ts';
+import { withDatabase } from './with-database.ts';
 import { counted, figure, printLines } from './terminal.ts';
 
 interface ImportOptions {

@@ -5,7 +5,8 @@ import { checkKeys } from '../../platform/keys/check.ts';
 import { createSealer } from '../../platform/keys/sealer.ts';
 import { pendingMigrations } from '../../platform/migrate.ts';
 import { checkPostgres } from '../../platform/postgres/check.ts';
-import { hasNoDatabase, IF_ELSEWHERE, readSecrets, withStorage, type Storage } from '../storage.ts';
+import { hasNoDatabase, readSecrets, type Storage } from '../storage.ts';
+import { IF_ELSEWHERE, withStorage } from '../with-database.ts';
 import { counted } from '../terminal.ts';
 import { failed, type Report } from './report.ts';
 

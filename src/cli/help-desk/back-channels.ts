@@ -3,7 +3,7 @@ import type { Participant, ServiceSide } from '../../login/records/outcome.ts';
 import type { Database } from '../../platform/database.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
 import { storedKeys, unsealKey } from '../../platform/keys/stored-keys.ts';
-import { commandLog } from '../storage.ts';
+import { commandLog } from '../with-database.ts';
 
 /** Lets a command tell OIDC services of a logout, as a server would. */
 export function backChannels(

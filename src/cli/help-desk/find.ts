@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { MOST_MATCHES, type FoundPerson } from '../../accounts/help-desk/people-search.ts';
 import { foundJson } from '../../help-desk/json.ts';
 import * as search from '../../help-desk/operations/find.ts';
-import { auditLines } from '../audit.ts';
+import { auditLines } from './audit-lines.ts';
 import { report } from './with-desk.ts';
 
 export function find(words: string[], _options: object, command: Command): Promise<void> {

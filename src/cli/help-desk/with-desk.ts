@@ -6,7 +6,7 @@ import { foreseeing } from '../../login/sessions/logout.ts';
 import { createNotices } from '../../notices/notices.ts';
 import { createSealer } from '../../platform/keys/sealer.ts';
 import { configOf } from '../config-option.ts';
-import { withDatabase, withExistingDatabase } from '../storage.ts';
+import { withDatabase, withExistingDatabase } from '../with-database.ts';
 import { printJson, printLines } from '../terminal.ts';
 import { backChannels } from './back-channels.ts';
 import { homeListOf } from './idp-option.ts';

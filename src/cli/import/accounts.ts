@@ -3,7 +3,7 @@ import { readAccountTable } from '../../accounts/import/accounts/account-table.t
 import { importAccounts } from '../../accounts/import/accounts/import-accounts.ts';
 import { configOf } from '../config-option.ts';
 import { homeNamed } from '../help-desk/idp-option.ts';
-import { withDatabase } from '../storage.ts';
+import { withDatabase } from '../with-database.ts';
 import type { AccountFlags } from './flags.ts';
 import { partiesOf } from './parties.ts';
 import { printReport } from './report.ts';

@@ -8,7 +8,7 @@ import { openRootKey } from '../../platform/keys/root-key.ts';
 import { createSealer } from '../../platform/keys/sealer.ts';
 import { configOf } from '../config-option.ts';
 import { homeNamed } from '../help-desk/idp-option.ts';
-import { withDatabase } from '../storage.ts';
+import { withDatabase } from '../with-database.ts';
 import type { FactorFlags } from './flags.ts';
 import { partiesOf } from './parties.ts';
 import { questions } from './questions.ts';
