@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { messageOf } from '../platform/problem.ts';
 import type { Metadata } from '../saml/metadata/reading/document.ts';
 import { hasExpired, refuseExpired } from '../saml/metadata/reading/edition.ts';
+import { timeText } from '../platform/time-text.ts';
 import { configOf } from './config-option.ts';
 import { withExistingDatabase } from './with-database.ts';
-import { printable, printJson, printLines, timeText } from './terminal.ts';
+import { printable, printJson, printLines } from './terminal.ts';
 
 interface InspectOptions {
   certificate?: string;

@@ -1,5 +1,3 @@
-export { timeText } from '../platform/time-text.ts';
-
 /** Control characters, and those that break a line or change the direction of writing. */
 const STEERING = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 

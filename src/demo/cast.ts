@@ -41,7 +41,12 @@ export async function createCast(stileUrl: string, url: string, directory: strin
     const site: Express = express();
     routes.use(`/${name}`, site);
     return {
-      ...{ name, displayName, url: `${url}/${name}`, site, stileUrl, clock: Date.now },
+      name,
+      displayName,
+      url: `${url}/${name}`,
+      site,
+      stileUrl,
+      clock: Date.now,
       show: (res, page, data) => showPage(res, page, { party: displayName, name, ...data }),
     };
   }

@@ -6,7 +6,7 @@ import {
   type DirectoryQuestion,
 } from '../login/records/directory.ts';
 import { SECOND, type Clock } from '../platform/clock.ts';
-import { whyFailed } from '../platform/http/request.ts';
+import { whyFailed } from '../platform/problem.ts';
 import { hashToken } from '../platform/tokens.ts';
 import { createCache } from './cache.ts';
 import { readEntry, type EntryRules } from './entry.ts';

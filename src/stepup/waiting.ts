@@ -67,7 +67,10 @@ export async function waitingAt<Kind extends Step['kind']>(
   const loginUrl = baseUrl + loginPath(login.id);
   const { service, accountTask } = login.request;
   const shared = {
-    ...{ service, step, url, loginUrl },
+    service,
+    step,
+    url,
+    loginUrl,
     addingFactor: accountTask === 'add-factor' || accountTask === 'add-identity',
     hasAccountPage: !session.homeLogin.home.startsWith('sfo:'),
     formId: linkFormId(login, step),

@@ -31,7 +31,8 @@ async function serve(
 ): Promise<void> {
   const deny = (why: string, { accountId }: Session): void =>
     parts.pages.show(res.status(403), 'admin/denied', {
-      ...{ ...words, why },
+      ...words,
+      why,
       identifier: identifierOf(parts, accountId),
     });
 

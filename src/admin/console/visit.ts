@@ -75,10 +75,21 @@ export function createVisit(
   const numbers = new Intl.NumberFormat(words.language);
   const call = { ...parts.desk, actor };
   return {
-    ...{ ...words, req, res, parts, call, session, isFresh, url, homeName },
+    ...words,
+    req,
+    res,
+    parts,
+    call,
+    session,
+    isFresh,
+    url,
+    homeName,
     show: (view, data) =>
       parts.pages.show(res, `admin/${view}`, {
-        ...{ ...words, url, homeName, actor },
+        ...words,
+        url,
+        homeName,
+        actor,
         staffName: session.homeLogin.attributes.displayName?.[0],
         may: (operation: OperationName) => may(actor, operation),
         userOf: (accountId: string) => identifierOf(parts, accountId),

@@ -2,7 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import type { Conflict } from '../../accounts/identities/conflicts.ts';
 import { conflictJson } from '../../help-desk/json.ts';
 import { dismissConflict, listConflicts } from '../../help-desk/operations/conflicts.ts';
-import { timeText } from '../terminal.ts';
+import { timeText } from '../../platform/time-text.ts';
 import { report } from './with-desk.ts';
 
 const WHY: Record<Conflict['reason'], string> = {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import * as factors from '../../help-desk/operations/factors.ts';
 import { configOf } from '../config-option.ts';
-import { timeText } from '../terminal.ts';
+import { timeText } from '../../platform/time-text.ts';
 import { removedText } from './account.ts';
 import { reportOnUser } from './with-desk.ts';
 

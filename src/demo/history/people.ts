@@ -52,8 +52,14 @@ export async function storePeople(
   now: number,
 ): Promise<void> {
   const rows = people.map(({ id, name, eppn, home, factor }) => ({
-    ...{ id, name, eppn, home: home.key, words: wordsOf(name) },
-    ...{ kind: factor?.kind, label: factor?.name, since: factor && new Date(factor.at) },
+    id,
+    name,
+    eppn,
+    home: home.key,
+    words: wordsOf(name),
+    kind: factor?.kind,
+    label: factor?.name,
+    since: factor && new Date(factor.at),
     sealed: factor?.kind === 'totp' ? sealer.seal(generateSecret(), `totp ${id}`) : null,
   }));
   const [long, today] = [new Date(now - 2 * DAYS * DAY), new Date(dayOf(now))];

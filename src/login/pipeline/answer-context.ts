@@ -48,7 +48,11 @@ export function lookupFor(
  * Uses a request to home up, and reads who may have come back. `delivery` is WITH queries that end
  * in one of that name, with a `lookup`. The row has its columns too; there is none if it has none.
  */
-export function answerContextStatement(delivery: Sql, browser: string | undefined, now: number): Sql {
+export function answerContextStatement(
+  delivery: Sql,
+  browser: string | undefined,
+  now: number,
+): Sql {
   const requestId = sql`(SELECT lookup ->> 'requestId' FROM delivery)`;
   const accountId = sql`known."accountId"`;
   const candidates = sql`

@@ -40,7 +40,9 @@ export async function openCallerSession(
   const { accountId, identityId, identifiers } = person;
   const homeLogin = callersLogin(request, home, user, arrivedAt);
   return parts.sessions.startForLogin({
-    ...{ id, accountId, identityId },
+    id,
+    accountId,
+    identityId,
     homeLogin: identifiers.length > 0 ? knownBy(identifiers, home, homeLogin) : homeLogin,
     homeAskedFor: 'single',
     proofs: [],

@@ -9,14 +9,18 @@ import { createSessions, type Sessions } from '../sessions/session-store.ts';
 import type { Sides } from '../records/sides.ts';
 import { createSubjects, type Subjects } from '../release/subjects.ts';
 
-/** What the pipeline works with. */
-export interface LoginParts extends Platform {
+/** What the configuration gives the pipeline. */
+interface LoginSettings {
   classes: KnownClasses;
   canText: CanText;
   scope: string;
   directory?: Directory;
   notices: Notices;
   strictEnrolment: boolean;
+}
+
+/** What the pipeline works with. */
+export interface LoginParts extends Platform, LoginSettings {
   sides: Sides;
   homes: Homes;
   sessions: Sessions;
@@ -24,31 +28,14 @@ export interface LoginParts extends Platform {
   logout: Logout;
 }
 
-export function createLoginParts(
-  platform: Platform,
-  {
-    classes,
-    canText,
-    scope,
-    directory,
-    notices,
-    strictEnrolment,
-  }: Pick<
-    LoginParts,
-    'classes' | 'canText' | 'scope' | 'directory' | 'notices' | 'strictEnrolment'
-  >,
-): LoginParts {
+export function createLoginParts(platform: Platform, settings: LoginSettings): LoginParts {
+  const { classes, scope, notices } = settings;
   const sides: Sides = { homes: new Map(), services: new Map() };
   const homes = createHomes(sides);
   const sessions = createSessions(platform, { classes, homes });
   return {
     ...platform,
-    classes,
-    canText,
-    scope,
-    directory,
-    notices,
-    strictEnrolment,
+    ...settings,
     sides,
     homes,
     sessions,

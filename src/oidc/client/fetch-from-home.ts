@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { SECOND } from '../../platform/clock.ts';
-import { request, whyFailed } from '../../platform/http/request.ts';
-import { Problem } from '../../platform/problem.ts';
+import { request } from '../../platform/http/request.ts';
+import { Problem, whyFailed } from '../../platform/problem.ts';
 import { isProtected } from '../../platform/protected-url.ts';
 
 const TIMEOUT = 5 * SECOND;

@@ -1,6 +1,7 @@
 import type { Participant } from '../../login/records/outcome.ts';
 import { SECOND } from '../../platform/clock.ts';
-import { request, whyFailed } from '../../platform/http/request.ts';
+import { request } from '../../platform/http/request.ts';
+import { whyFailed } from '../../platform/problem.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Clients } from './clients.ts';

@@ -5,8 +5,6 @@ import https from 'node:https';
 import { requestTo, tlsAgent } from '../outgoing/agents.ts';
 import { proxyFor, type Proxy } from '../outgoing/proxy-settings.ts';
 
-export { whyFailed } from '../problem.ts';
-
 interface Call {
   method?: string;
   headers: OutgoingHttpHeaders;

@@ -5,7 +5,14 @@ export function waivedLogin(login: HomeLogin): HomeLogin {
   const { home, homeId, signals, saidPassword, authTime, timeKnown } = login;
   const { endsAt, proxyRestriction } = login;
   return {
-    ...{ home, homeId, signals, saidPassword, authTime, timeKnown, endsAt, proxyRestriction },
+    home,
+    homeId,
+    signals,
+    saidPassword,
+    authTime,
+    timeKnown,
+    endsAt,
+    proxyRestriction,
     gateWaived: true,
     identifiers: [],
     attributes: {},

@@ -1,7 +1,8 @@
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { request, whyFailed } from '../../../platform/http/request.ts';
+import { request } from '../../../platform/http/request.ts';
+import { whyFailed } from '../../../platform/problem.ts';
 
 /** No document came, for a cause that may pass by itself. */
 export class HostDown extends Error {}
