@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, beforeEach, test } from 'node:test';
+import { reloader } from '../../src/cli/reload.ts';
 import { MFA } from '../../src/login/records/levels.ts';
+import { capturedLog } from '../support/log.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({ path: '/stile' });
@@ -83,6 +85,8 @@ test('the days left are shown for every key and every source of metadata', async
 });
 
 test('the docs list the metrics that there are', async () => {
+  // As `stile serve` does, which adds the metrics of reloads.
+  reloader(world.app, assert.fail, capturedLog().log);
   const docs = ['operations.md', 'federations.md']
     .map((page) => readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8'))
     .join('');
