@@ -1,3 +1,4 @@
+import { createSecretKey } from 'node:crypto';
 import type { Command } from 'commander';
 import { importFactors } from '../../accounts/import/factors/import-factors.ts';
 import type { FactorOptions } from '../../accounts/import/factors/options.ts';
@@ -43,7 +44,7 @@ export async function runFactorImport(
       replaceIdentifiers: flags.replaceIdentifiers ?? false,
       dryRun: flags.dryRun ?? false,
       sealer,
-      rootKey: await openRootKey(database, sealer),
+      rootKey: createSecretKey(await openRootKey(database, sealer)),
     };
     const name = paths.length === 1 && !owners ? paths.join() : 'the input';
     return runImport(database, { name, json }, (run) => {

@@ -1,4 +1,11 @@
-import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import {
+  createCipheriv,
+  createDecipheriv,
+  createSecretKey,
+  hkdfSync,
+  randomBytes,
+  type KeyObject,
+} from 'node:crypto';
 
 const CIPHER = 'aes-256-gcm';
 const NONCE_BYTES = 12;
@@ -38,14 +45,14 @@ export function createSealer(secret: string, previousSecret?: string): Sealer {
   };
 }
 
-function encrypt(key: Buffer, plain: string, context: string): Buffer {
+function encrypt(key: KeyObject, plain: string, context: string): Buffer {
   const nonce = randomBytes(NONCE_BYTES);
   const cipher = createCipheriv(CIPHER, key, nonce).setAAD(Buffer.from(context));
   const text = Buffer.concat([cipher.update(plain, 'utf8'), cipher.final()]);
   return Buffer.concat([nonce, cipher.getAuthTag(), text]);
 }
 
-function decrypt(key: Buffer, bytes: Buffer, context: string): string {
+function decrypt(key: KeyObject, bytes: Buffer, context: string): string {
   const nonce = bytes.subarray(0, NONCE_BYTES);
   const decipher = createDecipheriv(CIPHER, key, nonce, { authTagLength: TAG_BYTES })
     .setAAD(Buffer.from(context))
@@ -54,8 +61,10 @@ function decrypt(key: Buffer, bytes: Buffer, context: string): string {
   return Buffer.concat([decipher.update(text), decipher.final()]).toString('utf8');
 }
 
-function sealingKey(secret: string): { key: Buffer; mark: string } {
+function sealingKey(secret: string): { key: KeyObject; mark: string } {
   const derive = (purpose: string, bytes: number): Buffer =>
     Buffer.from(hkdfSync('sha256', secret, 'stile', purpose, bytes));
-  return { key: derive('sealing', 32), mark: `${derive('mark', 4).toString('hex')}.` };
+  // Node takes several times as long to set a cipher up from plain bytes.
+  const key = createSecretKey(derive('sealing', 32));
+  return { key, mark: `${derive('mark', 4).toString('hex')}.` };
 }

@@ -1,3 +1,4 @@
+import type { KeyObject } from 'node:crypto';
 import type { Sealer } from '../../../platform/keys/sealer.ts';
 import type { HomeRules } from '../../identities/arrival.ts';
 import type { AccountOptions } from '../accounts/plan-accounts.ts';
@@ -16,5 +17,5 @@ export interface FactorOptions extends AccountOptions {
   /** That of `baseUrl`. */
   host: string;
   sealer: Sealer;
-  rootKey: Buffer;
+  rootKey: KeyObject;
 }

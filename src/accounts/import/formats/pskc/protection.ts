@@ -1,4 +1,10 @@
-import { createDecipheriv, createHmac, pbkdf2Sync } from 'node:crypto';
+import {
+  createDecipheriv,
+  createHmac,
+  createSecretKey,
+  pbkdf2Sync,
+  type KeyObject,
+} from 'node:crypto';
 import type { Element } from '../../../../platform/xml/element.ts';
 import { quoted } from '../../faults.ts';
 import { BadEntry, type Questions } from '../entry.ts';
@@ -24,13 +30,17 @@ export async function decrypterOf(container: Element, ask: Questions): Promise<D
   const hash = hashOf('MAC', attribute(method, 'Algorithm'));
   const derivation = child(container, 'EncryptionKey', 'DerivedKey', 'KeyDerivationMethod');
   const keyLength = keyLengthOf(encryptedMacKey);
-  const key = derivation
-    ? derivedKey(derivation, await ask.key('the password of the file'), keyLength)
-    : sharedKey(await ask.key('the pre-shared key of the file, in hex'), keyLength);
+  const cipher = `aes-${keyLength * 8}-cbc`;
+  const key = createSecretKey(
+    derivation
+      ? derivedKey(derivation, await ask.key('the password of the file'), keyLength)
+      : sharedKey(await ask.key('the pre-shared key of the file, in hex'), keyLength),
+  );
 
   const wrongKey = (): Error => new Error(`the ${derivation ? 'password' : 'key'} is wrong`);
-  const macKey = decrypt(key, cipherValueOf(encryptedMacKey));
-  if (!macKey) throw wrongKey();
+  const macBytes = decrypt(cipher, key, cipherValueOf(encryptedMacKey));
+  if (!macBytes) throw wrongKey();
+  const macKey = createSecretKey(macBytes);
   let keyIsRight = false;
 
   return (value) => {
@@ -39,7 +49,7 @@ export async function decrypterOf(container: Element, ask: Questions): Promise<D
     const intact = createHmac(hash, macKey).update(encrypted).digest().equals(mac);
     if (!intact && !keyIsRight) throw new Error(`${wrongKey().message}, or the file is damaged`);
     keyIsRight = true;
-    const plain = intact && decrypt(key, encrypted);
+    const plain = intact && decrypt(cipher, key, encrypted);
     if (!plain) throw new BadEntry(`the ${value.localName} is damaged: its MAC does not match`);
     return plain;
   };
@@ -82,10 +92,10 @@ function cipherValueOf(encrypted: Element | undefined): Buffer {
 }
 
 /** Undefined if the padding is wrong. In XML Encryption only its last byte counts. */
-function decrypt(key: Buffer, bytes: Buffer): Buffer | undefined {
+function decrypt(cipher: string, key: KeyObject, bytes: Buffer): Buffer | undefined {
   if (bytes.length < 2 * BLOCK || bytes.length % BLOCK !== 0) return undefined;
   const iv = bytes.subarray(0, BLOCK);
-  const decipher = createDecipheriv(`aes-${key.length * 8}-cbc`, key, iv).setAutoPadding(false);
+  const decipher = createDecipheriv(cipher, key, iv).setAutoPadding(false);
   const padded = decipher.update(bytes.subarray(BLOCK));
   const padding = padded.at(-1) ?? 0;
   return padding >= 1 && padding <= BLOCK ? padded.subarray(0, -padding) : undefined;
