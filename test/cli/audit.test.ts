@@ -34,22 +34,20 @@ test('the reference on an error page finds its cause, however it is typed', asyn
 
 test('--since and --limit keep the latest rows, and the oldest comes first', async () => {
   const accountId = 'a'.repeat(32);
-  const times = [
-    Date.parse('2020-05-01T09:00Z'),
-    Date.parse('2020-05-01T10:00Z'),
-    Date.now() - DAY,
-  ];
+  // Recent enough for the sweep to leave it alone.
+  const day = new Date(Date.now() - 10 * DAY).toISOString().slice(0, 10);
+  const times = [Date.parse(`${day}T09:00Z`), Date.parse(`${day}T10:00Z`), Date.now() - DAY];
   for (const [n, at] of times.entries())
     await audit(world.database, { at, event: `e${n}`, actor: 'user', accountId, detail: {} });
   const events = async (...args: string[]) =>
     (await rows(accountId, ...args)).map(({ event }) => event);
 
-  assert.deepEqual(await events('--since', '2020-05-01T09:30'), ['e1', 'e2']);
+  assert.deepEqual(await events('--since', `${day}T09:30`), ['e1', 'e2']);
   assert.deepEqual(await events('--since', '2d'), ['e2']);
   const { stdout, stderr } = await world.cli('audit', accountId, '--limit', '2');
   assert.match(
     stdout,
-    /^2020-05-01T10:00:00Z {2}e1 {2}a{32}@stile.example {2}by user\n.* e2 .*\n$/,
+    new RegExp(`^${day}T10:00:00Z {2}e1 {2}a{32}@stile.example {2}by user\n.* e2 .*\n$`),
   );
   assert.match(stderr, /latest 2; --limit shows more/);
 });

@@ -23,7 +23,7 @@ services:
     'line 1: base_url is not a key; did you mean baseUrl?',
     'line 2: scope is "example"; it must be a domain, such as example.org',
     'line 3: log.level is "loud"; it must be one of debug, info, warn, error',
-    'line 3: log.colour is not a key; the keys here are level',
+    'line 3: log.colour is not a key; the keys here are level, clientAddresses',
     'line 6: services[0].requre is not a key; did you mean require?',
     `line 7: services[0].saml.metadata is "nowhere.xml"; it must name a file, but ${directory}/nowhere.xml does not exist`,
     'line 8: services[1].name is "wiki"; it must differ from services[0].name',

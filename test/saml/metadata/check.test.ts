@@ -15,7 +15,9 @@ import {
 } from '../../support/aggregate.ts';
 import { entity, idOf, idp, sp } from '../../support/entities.ts';
 import { eventually } from '../../support/eventually.ts';
-import { database, open, settingsOf } from './opening.ts';
+import { prepareOpening, settingsOf } from './opening.ts';
+
+const { database, open } = await prepareOpening();
 
 const check = (lists, now = Date.now()) => checkMetadata(settingsOf(lists), now, database);
 const entry = (name, xml) => ({ name, saml: { metadata: fileWith(xml) } });

@@ -7,27 +7,32 @@ import { movableClock } from '../../support/clock.ts';
 import { freshDatabase } from '../../support/database.ts';
 import { capturedLog } from '../../support/log.ts';
 
-export const { database } = await freshDatabase();
-after(() => database.close());
-
 export function settingsOf(lists: object) {
   return parseConfig({ baseUrl: 'https://stile.example', scope: 'stile.example', ...lists }, '/');
 }
 
-export function newPlatform() {
-  return { database, clock: movableClock(), metrics: createMetrics(), ...capturedLog() };
-}
+/** A database for the calling test file, and ways to start servers on it. */
+export async function prepareOpening() {
+  const { database } = await freshDatabase();
+  after(() => database.close());
 
-/** The trust of one server, which stops with the test. */
-export async function open(t, lists: object) {
-  const platform = newPlatform();
-  const generation = beginGeneration();
-  t.after(generation.end);
-  const entities = await createTrust(platform).open(settingsOf(lists), generation);
-  return {
-    ...entities,
-    ...platform,
-    stop: generation.end,
-    homeIds: () => entities.homes().map(({ id }) => id),
-  };
+  function newPlatform() {
+    return { database, clock: movableClock(), metrics: createMetrics(), ...capturedLog() };
+  }
+
+  /** The trust of one server, which stops with the test. */
+  async function open(t, lists: object) {
+    const platform = newPlatform();
+    const generation = beginGeneration();
+    t.after(generation.end);
+    const entities = await createTrust(platform).open(settingsOf(lists), generation);
+    return {
+      ...entities,
+      ...platform,
+      stop: generation.end,
+      homeIds: () => entities.homes().map(({ id }) => id),
+    };
+  }
+
+  return { database, newPlatform, open };
 }

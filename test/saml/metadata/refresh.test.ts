@@ -16,7 +16,9 @@ import {
 } from '../../support/aggregate.ts';
 import { idOf, idp } from '../../support/entities.ts';
 import { eventually } from '../../support/eventually.ts';
-import { database, newPlatform, open, settingsOf } from './opening.ts';
+import { prepareOpening, settingsOf } from './opening.ts';
+
+const { database, newPlatform, open } = await prepareOpening();
 
 const host = await startMetadataHost();
 after(() => host.close());

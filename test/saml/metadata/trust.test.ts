@@ -24,7 +24,9 @@ import {
   spRole,
 } from '../../support/entities.ts';
 import { eventually } from '../../support/eventually.ts';
-import { database, open } from './opening.ts';
+import { prepareOpening } from './opening.ts';
+
+const { database, open } = await prepareOpening();
 
 const R_AND_S = 'http://refeds.org/category/research-and-scholarship';
 const refeds = (name) => `https://refeds.org/category/${name}`;
