@@ -5,6 +5,7 @@ import { servedHomes } from '../../src/help-desk/homes.ts';
 import { show, suspend } from '../../src/help-desk/operations/account.ts';
 import { merge } from '../../src/help-desk/operations/identities.ts';
 import { staffActor } from '../../src/help-desk/staff.ts';
+import { createNotices } from '../../src/notices/notices.ts';
 import { freshDatabase } from '../support/database.ts';
 import { addIdentity } from '../admin/target.ts';
 
@@ -25,6 +26,7 @@ const desk = {
   database,
   clock: Date.now,
   scope: 'stile.example',
+  notices: createNotices({}, Date.now),
   homes: servedHomes(
     { identityProviders: [{ name: 'college' }], services: [] },
     { all: () => ({ among: [impostor] }) },
