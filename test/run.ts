@@ -18,13 +18,15 @@ import { MINUTE } from '../src/platform/clock.ts';
 import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
 
 const NEED_DEBIAN_PACKAGES = ['browser', 'interop'];
+/** Real servers and real outages take their time, so they are a suite of their own. */
+const SLOW_BY_NATURE = ['faults'];
 
 const options = process.argv.slice(2).filter((argument) => argument.startsWith('--'));
 const paths = process.argv.slice(2).filter((argument) => !argument.startsWith('--'));
 const files =
   paths.length > 0
     ? paths.flatMap((path) => testsAt(path))
-    : testsAt(import.meta.dirname, NEED_DEBIAN_PACKAGES);
+    : testsAt(import.meta.dirname, [...NEED_DEBIAN_PACKAGES, ...SLOW_BY_NATURE]);
 const needsDebian = files.some((file) =>
   NEED_DEBIAN_PACKAGES.some((name) => resolve(file).startsWith(join(import.meta.dirname, name))),
 );
