@@ -1,7 +1,10 @@
 import { rankOf, type Identifier } from '../accounts/identifiers.ts';
 import type { Operation } from '../accounts/operation.ts';
+import { homeOfPerson } from '../login/homes/caller-home.ts';
 import type { LoginParts } from '../login/pipeline/parts.ts';
 import { askDirectory } from '../login/policy/ask-directory.ts';
+import type { HomeFacts } from '../login/records/directory.ts';
+import { isInScope } from '../login/records/scopes.ts';
 import { sql } from '../platform/database.ts';
 import { Problem } from '../platform/problem.ts';
 import type { DeskParts } from './parts.ts';
@@ -34,10 +37,10 @@ export function servedDesk(
 interface StoredIdentity {
   home: string;
   mail: string | null;
-  identifiers: Identifier[];
+  identifiers: (Identifier | { kind: 'expected'; value: string })[];
 }
 
-/** Asks about each identity, with as much of a login as is kept of it. */
+/** Asks about each identity. */
 async function entitlementsOf(
   login: LoginParts,
   { transaction }: Operation,
@@ -48,14 +51,8 @@ async function entitlementsOf(
                              FROM identifiers WHERE identity_id = identities.id) AS identifiers
     FROM identities WHERE account_id = ${accountId}`);
 
-  const answers = identities.map(async ({ home, mail, identifiers }) => {
-    const eppns = identifiers.filter(({ kind }) => kind === 'eppn').map(({ value }) => value);
-    const homeLogin = {
-      home,
-      homeId: home.slice(home.indexOf(':') + 1),
-      identifiers: identifiers.toSorted((one, other) => rankOf(one.kind) - rankOf(other.kind)),
-      attributes: { eduPersonPrincipalName: eppns, mail: mail === null ? [] : [mail] },
-    };
+  const answers = identities.map(async (identity) => {
+    const homeLogin = asAtLogin(login, identity);
     const answer = await askDirectory(login, { accountId, homeLogin }, HELP_DESK_SERVICE);
     if (answer?.kind === 'failed') {
       throw new Problem('unavailable', `the directory cannot say who is staff: ${answer.cause}`);
@@ -63,4 +60,24 @@ async function entitlementsOf(
     return answer?.kind === 'known' ? (answer.attributes.eduPersonEntitlement ?? []) : [];
   });
   return (await Promise.all(answers)).flat();
+}
+
+/** As much of a login as is kept. A name that waits for its first login is taken for an eppn. */
+function asAtLogin({ homes }: LoginParts, { home, mail, ...stored }: StoredIdentity): HomeFacts {
+  const identifiers = stored.identifiers
+    .map(({ kind, value }): Identifier => ({ kind: kind === 'expected' ? 'eppn' : kind, value }))
+    .sort((one, other) => rankOf(one.kind) - rankOf(other.kind));
+  const facts = { home, homeId: home.slice(home.indexOf(':') + 1), identifiers, attributes: {} };
+  const organisation = homeOfPerson(homes.all(), facts);
+  const scoped = identifiers.filter(({ value }) => organisation && isInScope(organisation, value));
+  const eppns = identifiers.filter(({ kind }) => kind === 'eppn');
+  return {
+    ...facts,
+    attributes: {
+      eduPersonPrincipalName: eppns.map(({ value }) => value),
+      mail: mail === null ? [] : [mail],
+      // An LDAP filter takes no identifier that is not among these.
+      voPersonExternalID: [...new Set(scoped.map(({ value }) => value))],
+    },
+  };
 }
