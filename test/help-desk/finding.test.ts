@@ -68,7 +68,7 @@ test('what found a merged account finds the one that it became', async () => {
   const ended = await visitor(world.homes.saml, 'Ended Account');
   const kept = await visitor(world.homes.saml, 'Kept Account');
   await admin(`POST /users/${ended.id}/merge`, { into: kept.id });
-  for (const text of ended.texts.filter((text) => !text.startsWith('old-'))) {
+  for (const text of ended.texts) {
     assert.deepEqual(await found(text), [kept.id], text);
   }
 });

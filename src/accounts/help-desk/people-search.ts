@@ -119,6 +119,11 @@ function waysToMatch({ text, reference, scope }: PeopleQuery, reach: Reach): [Ma
       'identifier',
       sql`SELECT account_id FROM imported_identifiers WHERE ${value} = ANY (${unscoped})`,
     ],
+    [
+      'identifier',
+      sql`SELECT account_id FROM merged_identifiers JOIN merged_accounts ON id = merged_id
+          WHERE ${value} = ANY (${unscoped})`,
+    ],
     ['identifier', sql`SELECT account_id FROM names_at_services WHERE name_hash = ${keyOf(text)}`],
     [
       'serial',
