@@ -33,14 +33,18 @@ test('a registry sets a phone ahead of a first login, under its name and with it
 
 test('every route wants a token, and takes no session for one', async () => {
   const { browser } = await world.enrolled();
-  assert.equal((await browser.open('/api/v1/stock')).status, 401);
+  const bare = await browser.open('/api/v1/stock');
+  assert.equal(bare.status, 401);
+  assert.equal(bare.headers.get('www-authenticate'), 'Bearer realm="Stile API"');
   for (const { method, path } of ROUTES) {
     const { status, headers } = await apiClient(world, 'nobody')(`${method.toUpperCase()} ${path}`);
     assert.deepEqual(
       [status, headers.get('www-authenticate')],
-      [401, 'Bearer error="invalid_token"'],
+      [401, 'Bearer realm="Stile API", error="invalid_token"'],
     );
   }
+  const { headers } = await apiClient(world, 'auditor')('DELETE /conflicts/1');
+  assert.match(headers.get('www-authenticate'), /, error="insufficient_scope"$/);
 });
 
 test('a bad value in any input of any route gets a problem that names the field', async () => {

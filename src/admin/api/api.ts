@@ -5,7 +5,7 @@ import { permit } from '../../help-desk/perform.ts';
 import { tokenActor } from '../../help-desk/staff.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { openApi } from './openapi.ts';
-import { answerProblems, BadInput, Rejected } from './problems.ts';
+import { answerProblems, BadInput, challenge, Rejected } from './problems.ts';
 import type { Route } from './route.ts';
 import { ROUTES } from './routes/routes.ts';
 
@@ -41,7 +41,7 @@ async function actorOf(desk: DeskParts, req: Request, res: Response): Promise<Ac
   const [, token] = /^Bearer +(\S+)$/i.exec(req.get('Authorization') ?? '') ?? [];
   const actor = token === undefined ? undefined : await tokenActor(desk, token);
   if (actor) return actor;
-  res.set('WWW-Authenticate', token === undefined ? 'Bearer' : 'Bearer error="invalid_token"');
+  res.set('WWW-Authenticate', challenge(token && 'invalid_token'));
   const detail = 'Send one of `admin.tokens` in the header `Authorization: Bearer TOKEN`.';
   throw new Rejected({ status: 401, code: 'unauthorized', detail });
 }

@@ -73,6 +73,11 @@ const STATUS: Record<RefusalCode, number> = {
   'token-not-in-stock': 409,
 };
 
+/** RFC 6750, 3: never the bare scheme, and no error for a request that had no token. */
+export function challenge(error?: string): string {
+  return `Bearer realm="Stile API"${error ? `, error="${error}"` : ''}`;
+}
+
 export function answerProblems(log: Log): ErrorRequestHandler {
   return (error: unknown, _req, res, next) => {
     if (res.headersSent) {
@@ -84,6 +89,7 @@ export function answerProblems(log: Log): ErrorRequestHandler {
     // A refusal's detail may quote a phone number.
     if (status >= 500) log.error({ code, err: error }, 'API request failed');
     else log.warn({ code }, 'API request refused');
+    if (code === 'role') res.set('WWW-Authenticate', challenge('insufficient_scope'));
     const title = STATUS_CODES[status];
     res
       .status(status)
