@@ -4,8 +4,12 @@ import {
   planPhones,
   readPhoneList,
   storePhones,
+  type TellOwners,
 } from '../accounts/import/phones.ts';
+import type { Operation } from '../accounts/operation.ts';
 import type { CountryCode } from '../accounts/phone-number.ts';
+import type { Config } from '../config/schema.ts';
+import { createNotices } from '../notices/notices.ts';
 import type { Queries } from '../platform/database.ts';
 import { configOf } from './config-option.ts';
 import { countryOption } from './help-desk/country-option.ts';
@@ -20,6 +24,7 @@ interface ImportOptions {
   country?: CountryCode;
   encoding?: string;
   dryRun?: boolean;
+  notices: boolean;
 }
 
 export function addPhoneCommand(program: Command): void {
@@ -33,6 +38,7 @@ export function addPhoneCommand(program: Command): void {
     .addOption(countryOption())
     .addOption(encodingOption())
     .option('--dry-run', 'print the rows as they were understood, and store nothing')
+    .option('--no-notices', 'do not tell those whose number is replaced')
     .action(importPhones);
 }
 
@@ -44,7 +50,8 @@ async function importPhones(path: string, options: ImportOptions, command: Comma
     const home = await homeNamed(config, database, options.idp);
     return runImport(database, file, async (run) => {
       await planPhones(run, home, readPhoneList(file, options.country, run.faults));
-      if (!options.dryRun) return storePhones(run, home);
+      const tellOwners = options.notices ? telling(config, run) : undefined;
+      if (!options.dryRun) return storePhones(run, home, tellOwners);
       await printPlan(run.transaction);
       return undefined;
     });
@@ -56,6 +63,16 @@ async function importPhones(path: string, options: ImportOptions, command: Comma
   printLines([
     `Imported ${total}: ${figure(added)} for new accounts, ${figure(changed)} changed, ${figure(unchanged)} unchanged.`,
   ]);
+}
+
+function telling(config: Config, { transaction, at }: Operation): TellOwners {
+  // However long the import takes, its audit rows have the time at which it began.
+  const notices = createNotices(config, () => at);
+  return async (accountIds) => {
+    const watch = notices.watch(transaction);
+    await watch.before(...accountIds);
+    return () => watch.store();
+  };
 }
 
 async function printPlan(transaction: Queries): Promise<void> {

@@ -90,7 +90,14 @@ export interface PhoneCounts {
   unchanged: number;
 }
 
-export async function storePhones(run: Import, home: HomeRules): Promise<PhoneCounts> {
+/** Is given the accounts whose numbers are about to be replaced, and resolves to what then tells them. */
+export type TellOwners = (accountIds: string[]) => Promise<() => Promise<void>>;
+
+export async function storePhones(
+  run: Import,
+  home: HomeRules,
+  tellOwners?: TellOwners,
+): Promise<PhoneCounts> {
   const { transaction, at } = run;
   const total = await countOf(transaction, sql`SELECT FROM phone_rows GROUP BY person`);
   let [done, added, set] = [0, 0, 0];
@@ -108,8 +115,22 @@ export async function storePhones(run: Import, home: HomeRules): Promise<PhoneCo
     const newcomers = people.filter(({ isNew }) => isNew);
     await expectPeople(transaction, home, newcomers, at);
     added += newcomers.length;
+    const tell = await tellOwners?.(await losingTheirNumber(transaction, people));
     set += await setPhones(run, people, 'import');
+    await tell?.();
     run.progress('Wrote', (done += batch.length), total);
   }
   return { added, changed: set - added, unchanged: total - set };
+}
+
+async function losingTheirNumber(
+  queries: Queries,
+  people: { accountId: string; phone: string }[],
+): Promise<string[]> {
+  const rows = await queries.all<{ id: string }>(sql`
+    SELECT id FROM accounts
+    JOIN unnest(${people.map(({ accountId }) => accountId)}::text[],
+                ${people.map(({ phone }) => phone)}::text[]) AS given (id, phone) USING (id)
+    WHERE accounts.phone <> given.phone`);
+  return rows.map(({ id }) => id);
 }
