@@ -27,7 +27,7 @@ export const mail = z
     from: email.describe("The sender's address."),
     allowPlainText: flag
       .default(false)
-      .describe('Use no TLS with an `smtp://` server, as on loopback.'),
+      .describe('Use no TLS with an `smtp://` server, even if it offers it.'),
     language: z
       .string()
       .regex(/^[a-z]{2,3}$/, 'be a language code, such as en or cs')

@@ -1,5 +1,5 @@
 import type { Platform } from '../platform/platform.ts';
-import { mailChannel, type MailSettings } from './channels/mail.ts';
+import { mailChannel, withinLimit, type MailSettings } from './channels/mail.ts';
 import { smsChannel, type SendText } from './channels/sms.ts';
 import { startCourier } from './courier.ts';
 import { createNotices, type Notices } from './notices.ts';
@@ -17,7 +17,13 @@ export function startNotices(
   { branding, mail, sendText }: Settings,
 ): Notices & { stop(): Promise<void> } {
   const wording = createWording(platform.pages, branding, mail?.language);
-  const byMail = mail && startCourier(platform, 'mail', mailChannel(mail, branding.name, wording));
+  const byMail =
+    mail &&
+    startCourier(
+      platform,
+      'mail',
+      withinLimit(platform, mailChannel(mail, branding.name, wording)),
+    );
   const bySms = sendText && startCourier(platform, 'sms', smsChannel(sendText, wording));
 
   return {

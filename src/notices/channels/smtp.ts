@@ -14,14 +14,16 @@ export async function smtpTransport(
   const { createTransport } = await import('nodemailer');
   const { protocol, hostname, port, username, password } = new URL(url);
   const secure = protocol === 'smtps:';
-  const plain = !secure && (allowPlainText || isProtected(`http://${hostname}`));
+  const plain = !secure && allowPlainText;
+  // A local server may demand STARTTLS, yet no authority certifies a loopback address.
+  const local = !secure && isProtected(`http://${hostname}`);
   return createTransport({
     host: hostname.replace(/^\[|\]$/g, ''),
     port: Number(port || (secure ? 465 : 587)),
     secure,
     ignoreTLS: plain,
-    requireTLS: !plain,
-    tls: plain ? undefined : { secureContext: trustedAuthorities() },
+    requireTLS: !plain && !local,
+    tls: plain || local ? { rejectUnauthorized: false } : { secureContext: trustedAuthorities() },
     auth: username
       ? { user: decodeURIComponent(username), pass: decodeURIComponent(password) }
       : undefined,
@@ -35,7 +37,7 @@ export async function smtpTransport(
 const answer = z.object({ command: z.string(), responseCode: z.number(), response: z.string() });
 const NO_SUCH_MAILBOX = [501, 550, 551, 553];
 /** Said of one recipient, but the fault is in Stile's settings, and mending them must lose nothing. */
-const POLICY = /\b5\.7\.\d|relay|authenticat|sender/i;
+const POLICY = /\b5\.7\.\d|relay(?! recipient)|authenticat|sender/i;
 
 export function failureOf(error: unknown): Delivery {
   const { data } = answer.safeParse(error);
@@ -44,7 +46,7 @@ export function failureOf(error: unknown): Delivery {
   const { command, responseCode, response } = data;
   const cause = withoutAddresses(`${command}: ${response}`);
   if (command !== 'RCPT TO') return { outcome: command === 'DATA' ? 'deferred' : 'outage', cause };
-  const isForGood = NO_SUCH_MAILBOX.includes(responseCode) && !POLICY.test(response);
+  const isForGood = NO_SUCH_MAILBOX.includes(responseCode) && !POLICY.test(cause);
   return { outcome: isForGood ? 'refused' : 'deferred', cause };
 }
 
