@@ -105,7 +105,7 @@ test('a change needs the form, its confirmation and a note, which goes to the au
   assert.deepEqual(await suspensions(person), []);
 
   assert.match((await form.submit(NOTED, 1)).text, /The account is suspended\./);
-  assert.match((await form.submit(NOTED, 1)).text, /Nothing has changed/);
+  assert.match((await (await browser.open(path)).submit(NOTED, 1)).text, /Nothing has changed/);
   const rows = (await suspensions(person)).map(({ actor, note }) => [actor, note]);
   assert.deepEqual(rows, [[`staff:${user}`, NOTED.note]]);
 });

@@ -1,9 +1,12 @@
 import { Refused } from '../../../accounts/help-desk/refused.ts';
 import type { OperationName } from '../../../help-desk/actor.ts';
+import { field } from '../../../platform/forms.ts';
+import { randomToken } from '../../../platform/tokens.ts';
 import { given } from '../input.ts';
 import type { Person } from '../pages/person.ts';
 import { refusalOf } from '../refusals.ts';
 import type { Route, Visit } from '../visit.ts';
+import { unlessSentBefore } from './sent-forms.ts';
 
 /** What a confirmation is about. */
 export interface Subject {
@@ -37,22 +40,31 @@ export function routesOf(change: Change): Route[] {
 }
 
 async function confirm(change: Change, visit: Visit, more?: object): Promise<void> {
-  visit.show('confirm', { change, ...(await change.subject?.(visit)), ...more });
+  visit.show('confirm', {
+    change,
+    formId: randomToken(),
+    ...(await change.subject?.(visit)),
+    ...more,
+  });
 }
 
 /** Whatever stands in the way, the form comes back as it was filled in. */
 async function carryOut(change: Change, visit: Visit): Promise<void> {
   const { req, res, call } = visit;
+  const formId = field(req.body, 'form') ?? randomToken();
   if (!visit.isFresh) {
     res.status(403);
-    return confirm(change, visit, { stale: true });
+    return confirm(change, visit, { formId, stale: true });
   }
   try {
     if (given(req.body, 'confirm') !== 'yes') {
       throw new Refused('bad-input', 'The change was not confirmed.', 'confirm');
     }
-    await change.apply({ ...visit, call: { ...call, note: given(req.body, 'note') } });
+    const noted = { ...visit, call: { ...call, note: given(req.body, 'note') } };
+    if (await unlessSentBefore(visit, formId, () => change.apply(noted))) return;
+    res.status(409);
+    await confirm(change, visit, { sentBefore: true });
   } catch (error) {
-    await confirm(change, visit, refusalOf(visit, error));
+    await confirm(change, visit, { formId, ...refusalOf(visit, error) });
   }
 }

@@ -1,10 +1,12 @@
 import type { Overview } from '../../../accounts/help-desk/overview.ts';
 import type { Refused } from '../../../accounts/help-desk/refused.ts';
+import { enrolmentFactsOf } from '../../../accounts/strict-enrolment.ts';
 import { show } from '../../../help-desk/operations/account.ts';
 import { searchAudit } from '../../../help-desk/operations/audit.ts';
 import { exportUser } from '../../../help-desk/operations/export.ts';
 import { protectionOf } from '../../../help-desk/staff.ts';
 import { withUser, type UserName } from '../../../help-desk/with-user.ts';
+import { smsBarOf } from '../../../login/next-step/strict-enrolment.ts';
 import { Problem } from '../../../platform/problem.ts';
 import { required } from '../input.ts';
 import { entryOf, type Entry } from '../telling/entries.ts';
@@ -20,6 +22,7 @@ export interface Person extends Overview {
   title: string;
   /** Why this member of staff may not change them, whatever the role. */
   protection: Refused | undefined;
+  isSmsBarred: boolean;
 }
 
 interface Story {
@@ -54,15 +57,19 @@ export async function storyOf(visit: Visit, user: UserName): Promise<Story> {
 
 export async function personNamed({ call }: Visit, name: UserName): Promise<Person> {
   const { user, result: overview } = await show(call, name);
-  const { result: protection } = await withUser(call, 'show', name, (operation, accountId) =>
-    protectionOf(call, operation, accountId).catch(leaveToTheChange),
-  );
+  const { result: limits } = await withUser(call, 'show', name, async (operation, accountId) => ({
+    protection: await protectionOf(call, operation, accountId).catch(leaveToTheChange),
+    isSmsBarred:
+      call.strictEnrolment &&
+      smsBarOf(await enrolmentFactsOf(operation.transaction, accountId), operation.at) !==
+        undefined,
+  }));
   const latest = overview.identities.toSorted((a, b) => (b.lastSeenOn ?? 0) - (a.lastSeenOn ?? 0));
   const [title = user] = [
     ...latest.flatMap((identity) => identity.name ?? identity.mail ?? []),
     ...overview.identifiers.map(({ value }) => value),
   ];
-  return { ...overview, user, title, protection };
+  return { ...overview, ...limits, user, title };
 }
 
 /** While the directory cannot say who is staff, one can still look. A change asks again. */

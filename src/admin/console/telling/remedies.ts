@@ -11,11 +11,16 @@ export interface Remedy {
   changes: OperationName[];
 }
 
+interface Caller extends Overview {
+  /** Whether strict enrolment lets no text unlock a factor. */
+  isSmsBarred: boolean;
+}
+
 /** Fewer are a slip of the finger. */
 const WRONG_CODES_OF_NOTE = 3;
 
 /** What a person in this state most likely calls about, the likeliest first. Never empty. */
-export function remediesFor(person: Overview, trouble: Entry | undefined): Remedy[] {
+export function remediesFor(person: Caller, trouble: Entry | undefined): Remedy[] {
   const { suspendedAt, locked, wrongCodesInARow, conflicts, factors } = person;
   const remedies: (Remedy | false)[] = [
     suspendedAt !== null && { name: 'suspended', changes: ['resume'] },
@@ -42,9 +47,10 @@ function lostDevice({ factors, recoveryCodes }: Overview): Remedy {
   return { name: recoveryCodes > 0 ? 'recovery-code' : 'reset', changes: ['reset'] };
 }
 
-function firstFactor(person: Overview, trouble: Entry | undefined): Remedy {
+function firstFactor(person: Caller, trouble: Entry | undefined): Remedy {
   const changes: OperationName[] = ['activation-code', 'set-phone'];
   if (person.activationCodeExpiresAt !== null) return { name: 'has-code', changes: [] };
+  if (person.isSmsBarred) return { name: 'code-only', changes: ['activation-code'] };
   if (person.phone === null) return { name: 'no-phone', changes };
   return { name: trouble?.event === 'sms-not-sent' ? 'no-text' : 'no-factor', changes };
 }
