@@ -8,7 +8,7 @@ import { MFA } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
 import { startRegistry } from '../directory/registry.ts';
 import { startWorld } from '../support/world.ts';
-import { apiClient, TOKENS } from './client.ts';
+import { apiClient, TOKENS, tokenOf } from './client.ts';
 import { addIdentity, targetFor } from './target.ts';
 
 const settings = { staff: [], tokens: TOKENS };
@@ -45,6 +45,15 @@ test('every route wants a token, and takes no session for one', async () => {
   }
   const { headers } = await apiClient(world, 'auditor')('DELETE /conflicts/1');
   assert.match(headers.get('www-authenticate'), /, error="insufficient_scope"$/);
+});
+
+test('a body in another code page is refused, and not stored with its letters replaced', async () => {
+  const response = await fetch(`${world.baseUrl}/api/v1/conflicts/1`, {
+    method: 'DELETE',
+    headers: { authorization: `Bearer ${tokenOf('admin')}` },
+    body: Buffer.from('{ "note": "Müller" }', 'latin1'),
+  });
+  assert.deepEqual([response.status, (await response.json()).errors[0].field], [400, 'body']);
 });
 
 test('a bad value in any input of any route gets a problem that names the field', async () => {

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import express, { Router, type Request, type RequestHandler, type Response } from 'express';
 import type { Actor } from '../../help-desk/actor.ts';
 import type { DeskParts } from '../../help-desk/parts.ts';
@@ -12,7 +13,15 @@ import { ROUTES } from './routes/routes.ts';
 const API = '/api/v1';
 
 // Whatever its content type: a body that is passed over would lose its note in silence.
-const readJson: RequestHandler = express.json({ limit: '16kb', inflate: false, type: () => true });
+const readJson: RequestHandler = express.json({
+  limit: '16kb',
+  inflate: false,
+  type: () => true,
+  // Or a note in another code page would be stored with its letters replaced.
+  verify(_req, _res, bytes) {
+    if (!isUtf8(bytes)) throw new BadInput([{ field: 'body', detail: 'must be in UTF-8' }]);
+  },
+});
 
 export function apiRoutes({ baseUrl, log }: Platform, desk: DeskParts): Router {
   const api = Router().get('/openapi.json', (_req, res) => {
