@@ -22,7 +22,7 @@ export function underStrictEnrolment(situation: Situation): Situation {
   });
 }
 
-function smsBarOf({ wasReset, homeMfaOn }: EnrolmentFacts, now: number): SmsBar | undefined {
+export function smsBarOf({ wasReset, homeMfaOn }: EnrolmentFacts, now: number): SmsBar | undefined {
   if (wasReset) return 'reset';
   return homeMfaOn !== null && now < homeMfaOn + DAY + HOME_MFA_MEMORY ? 'home-mfa' : undefined;
 }
