@@ -11,6 +11,9 @@ const world = await startWorld({
 after(() => world.close());
 const [home, service] = [world.homes.saml, world.services.saml];
 
+// Stile would load it only when its metadata is first asked for.
+await import('samlify');
+
 // Every copy that is loaded: the stand-ins' own, and those inside samlify and xml-crypto.
 const parsers = Object.entries(createRequire(import.meta.url).cache)
   .filter(([path]) => /xmldom.lib.dom-parser\.js$/.test(path))
