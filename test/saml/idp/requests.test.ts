@@ -129,6 +129,14 @@ for (const [what, editXml, error] of [
     replacing('</saml:Issuer>', '$&<saml:Subject><saml:EncryptedID/></saml:Subject>'),
     'UnknownPrincipal',
   ],
+  [
+    "another party's SPNameQualifier",
+    replacing(
+      '</saml:Issuer>',
+      '$&<samlp:NameIDPolicy SPNameQualifier="example.com" AllowCreate="true" />',
+    ),
+    'InvalidNameIDPolicy',
+  ],
 ]) {
   test(`a request for ${what} is refused with ${error}`, async () => {
     const { received } = await logIn({ classes: [MFA], editXml, state: 'kept' });
@@ -159,13 +167,6 @@ for (const [what, editXml] of [
     replacing(
       '</samlp:AuthnRequest>',
       '<samlp:Scoping ProxyCount="10"><samlp:RequesterID>urn:behind</samlp:RequesterID></samlp:Scoping>$&',
-    ),
-  ],
-  [
-    "another party's SPNameQualifier",
-    replacing(
-      '</saml:Issuer>',
-      '$&<samlp:NameIDPolicy SPNameQualifier="example.com" AllowCreate="true" />',
     ),
   ],
   [
