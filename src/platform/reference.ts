@@ -42,7 +42,18 @@ export function citingReference(text: string): string {
 
 /** Outside a request, it does nothing. */
 export function concern(news: Concerns): void {
-  Object.assign(currentConcerns(), news);
+  const { service, home } = news;
+  Object.assign(
+    currentConcerns(),
+    news,
+    service && { service: namesOf(service) },
+    home && { home: namesOf(home) },
+  );
+}
+
+/** A timer that a request has set outlives it, and must not keep a replaced configuration alive. */
+function namesOf({ name, federation }: Party): Party {
+  return { name, federation };
 }
 
 export function currentConcerns(): Readonly<Concerns> {
