@@ -23,9 +23,10 @@ const LAYERS = {
     'homes release',
     'records',
   ],
-  'src/saml': ['idp sp', 'metadata', 'xml'],
+  'src/saml': ['sfo', 'idp sp', 'metadata', 'xml'],
   'src/saml/metadata': ['refresh', 'parties', 'reading'],
   'src/oidc': ['provider client'],
+  'src/admin': ['api console'],
 };
 
 const pathOf = (folder, parts) => `^${folder}/(${parts.join('|')})(/|\\.ts$)`;
@@ -49,7 +50,7 @@ function oneWayRules(folder, layers) {
 const rules = [
   { name: 'no-cycle', from: {}, to: { circular: true } },
   ...Object.entries(LAYERS).flatMap(([folder, layers]) => oneWayRules(folder, layers)),
-  ...['src', 'src/login'].map((folder) => ({
+  ...['src', 'src/login', 'src/saml', 'src/admin'].map((folder) => ({
     name: 'every-part-has-a-layer',
     from: { path: `^${folder}/`, pathNot: pathOf(folder, LAYERS[folder].join(' ').split(' ')) },
     to: {},

@@ -12,7 +12,7 @@ import { DAY, HOUR } from '../src/platform/clock.ts';
 import { connectDatabase, sql } from '../src/platform/database.ts';
 import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
 import { createLog } from '../src/platform/log.ts';
-import { migrate } from '../src/platform/migrate.ts';
+import { migrate } from '../src/platform/postgres/migrate.ts';
 import { median, percentile, printHardware, printTable } from './measure/figures.ts';
 
 const RUNS = 40;

@@ -13,7 +13,7 @@ import { adoptStoredIdentifiers } from '../src/login/homes/identity-rules.ts';
 import { connectDatabase } from '../src/platform/database.ts';
 import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
 import { createLog } from '../src/platform/log.ts';
-import { applyMigrations } from '../src/platform/migrate.ts';
+import { applyMigrations } from '../src/platform/postgres/migrate.ts';
 import { printHardware, printTable } from './measure/figures.ts';
 
 const MAIN = fileURLToPath(new URL('../src/cli/main.ts', import.meta.url));

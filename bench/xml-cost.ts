@@ -6,7 +6,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fetchStileMetadata } from '../src/demo/parties/saml-metadata.ts';
+import { fetchStileMetadata } from '../src/demo/parties/saml/metadata.ts';
 import { openEmbeddedPostgres } from '../src/platform/embedded-postgres/open.ts';
 import { costlyAnswer, costlyShapes } from '../test/saml/costly-xml.ts';
 import { fromBase64, SIGNATURE, toBase64 } from '../test/saml/edits.ts';

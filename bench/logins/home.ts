@@ -1,7 +1,7 @@
 import { inflateRawSync } from 'node:zlib';
 import { newCredentials } from '../../src/demo/parties/credentials.ts';
 import { attributesOf, personNamed } from '../../src/demo/parties/person.ts';
-import { entityDescriptor, keyDescriptor } from '../../src/demo/parties/saml-metadata.ts';
+import { entityDescriptor, keyDescriptor } from '../../src/demo/parties/saml/metadata.ts';
 import { PPT } from '../../src/login/records/levels.ts';
 import { MINUTE } from '../../src/platform/clock.ts';
 import { uriOf } from '../../src/saml/xml/attribute-names.ts';

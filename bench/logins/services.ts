@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createHash, randomUUID, X509Certificate } from 'node:crypto';
 import { deflateRawSync } from 'node:zlib';
 import { createLocalJWKSet, jwtVerify } from 'jose';
-import { entityDescriptor, fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
+import { entityDescriptor, fetchStileMetadata } from '../../src/demo/parties/saml/metadata.ts';
 import { PPT } from '../../src/login/records/levels.ts';
 import { message } from '../../src/saml/xml/message.ts';
 import { BINDING, NAMESPACES } from '../../src/saml/xml/names.ts';

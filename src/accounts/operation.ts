@@ -1,5 +1,5 @@
 import { sql, type Queries } from '../platform/database.ts';
-import { audit } from './audit.ts';
+import { audit } from './audit/audit.ts';
 
 /** Who changes an account, and when. Each change is audited in its transaction. */
 export interface Operation {

@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import type { Config } from '../config/schema.ts';
 import type { Discovery } from '../oidc/client/connection.ts';
-import { createBrowsers } from '../platform/browsers.ts';
+import { createBrowsers } from '../platform/browser/browsers.ts';
 import type { Clock } from '../platform/clock.ts';
 import { connectDatabase } from '../platform/database.ts';
 import { limitRefusals, limitRequests } from '../platform/http/rate-limits.ts';
@@ -9,10 +9,10 @@ import { openKeyRing } from '../platform/keys/key-ring.ts';
 import { createSealer } from '../platform/keys/sealer.ts';
 import { createLog, type Log } from '../platform/log.ts';
 import { createMetrics } from '../platform/metrics.ts';
-import { migrate } from '../platform/migrate.ts';
+import { migrate } from '../platform/postgres/migrate.ts';
 import type { Platform } from '../platform/platform.ts';
-import { startSweeping } from '../platform/sweep.ts';
-import { keptParts, type Keep } from '../platform/generation.ts';
+import { startSweeping } from '../platform/postgres/sweep.ts';
+import { keptParts, type Keep } from '../platform/process/generation.ts';
 import { createTrust, type Trust } from '../saml/metadata/trust.ts';
 
 export interface Surroundings {

@@ -1,7 +1,7 @@
 import type { RequestListener } from 'node:http';
 import express, { Router } from 'express';
 import type { Config } from '../config/schema.ts';
-import { errorPages } from '../login/pipeline/error-pages.ts';
+import { errorPages } from '../login/pipeline/routes/error-pages.ts';
 import { serverMetadataAddress } from '../oidc/provider/metadata-address.ts';
 import { dropForwardedPorts } from '../platform/http/forwarded.ts';
 import { securityHeaders } from '../platform/http/headers.ts';

@@ -6,7 +6,7 @@ import type { Discovery } from '../oidc/client/connection.ts';
 import type { Metrics } from '../platform/metrics.ts';
 import { createPages } from '../platform/pages/pages.ts';
 import type { Platform } from '../platform/platform.ts';
-import { beginGeneration, type Generation } from '../platform/generation.ts';
+import { beginGeneration, type Generation } from '../platform/process/generation.ts';
 import type { SamlEntities } from '../saml/metadata/entities.ts';
 import type { Job, Lasting } from './lasting.ts';
 import { mount } from './mount.ts';

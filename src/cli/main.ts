@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { z } from 'zod';
-import { withAdvice } from './help-desk/advice.ts';
-import { addServeCommand } from './serve.ts';
+import { withAdvice } from './operator/advice.ts';
+import { addServeCommand } from './commands/serve.ts';
 import { printable } from './terminal.ts';
 
 const FAILED = 1;
@@ -26,7 +26,7 @@ const program = new Command('stile')
 // A server would keep the other commands, and their libraries, in memory for as long as it runs.
 const { positionals } = parseArgs({ options: { config: { type: 'string' } }, strict: false });
 if (positionals[0] === 'serve') addServeCommand(program);
-else (await import('./commands.ts')).addCommands(program);
+else (await import('./commands/commands.ts')).addCommands(program);
 
 // A reader that has seen enough, such as `head`, is no fault, and the database must still be closed.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.ts';
-import { readVariable } from '../config/variables.ts';
+import { readVariable } from '../config/files/variables.ts';
 import { hasEmbeddedPostgres, openEmbeddedPostgres } from '../platform/embedded-postgres/open.ts';
 import { placeOf } from '../platform/postgres/connection-settings.ts';
 

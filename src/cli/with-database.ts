@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import { HOUR } from '../platform/clock.ts';
 import { connectDatabase, type Database } from '../platform/database.ts';
 import { createLog, type Log } from '../platform/log.ts';
-import { appliedMigrations, migrate, pendingMigrations } from '../platform/migrate.ts';
+import { appliedMigrations, migrate, pendingMigrations } from '../platform/postgres/migrate.ts';
 import { onStopSignal } from './stop-signal.ts';
 import { hasNoDatabase, openStorage, type Storage, type Whereabouts } from './storage.ts';
 import { printable } from './terminal.ts';

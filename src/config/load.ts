@@ -1,13 +1,13 @@
 import { dirname, resolve } from 'node:path';
-import { contradictionsIn } from './contradictions.ts';
-import { faultLines } from './fault-lines.ts';
-import { ConfigError, describeFault, pathText, type Fault } from './faults.ts';
-import { withIncludes } from './includes.ts';
-import { withPathsFrom } from './paths.ts';
-import { faultsOf, wordIssue } from './schema-faults.ts';
+import { contradictionsIn } from './faults/contradictions.ts';
+import { faultLines } from './faults/fault-lines.ts';
+import { ConfigError, describeFault, pathText, type Fault } from './faults/faults.ts';
+import { withIncludes } from './files/includes.ts';
+import { withPathsFrom } from './values/paths.ts';
+import { faultsOf, wordIssue } from './faults/schema-faults.ts';
 import { configSchema, type Config } from './schema.ts';
-import { fillVariables } from './variables.ts';
-import { readYamlFile } from './yaml-file.ts';
+import { fillVariables } from './files/variables.ts';
+import { readYamlFile } from './files/yaml-file.ts';
 
 /** Throws a `ConfigError` that lists every fault, in the order of the file. */
 export function loadConfig(file: string, env: NodeJS.ProcessEnv): Config {

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { admin } from './admin.ts';
-import { directorySettings } from './directory.ts';
-import { customAttribute } from './attributes.ts';
-import { federation } from './federations.ts';
-import { identityProvider } from './identity-providers.ts';
-import { mail } from './mail.ts';
-import { ownMetadata } from './own-metadata.ts';
-import { directory, directoryToMake, file } from './paths.ts';
-import { api, service } from './services.ts';
-import { sms } from './sms.ts';
-import { baseUrl, link, uri } from './urls.ts';
+import { admin } from './sections/admin.ts';
+import { directorySettings } from './sections/directory.ts';
+import { customAttribute } from './sections/attributes.ts';
+import { federation } from './sections/federations.ts';
+import { identityProvider } from './sections/identity-providers.ts';
+import { mail } from './sections/mail.ts';
+import { ownMetadata } from './sections/own-metadata.ts';
+import { directory, directoryToMake, file } from './values/paths.ts';
+import { api, service } from './sections/services.ts';
+import { sms } from './sections/sms.ts';
+import { baseUrl, link, uri } from './values/urls.ts';
 import {
   count,
   DEFAULT_LISTEN,
@@ -19,7 +19,7 @@ import {
   listenAddress,
   proxyAddress,
   text,
-} from './values.ts';
+} from './values/values.ts';
 
 const COLOUR = 'be a colour in quotes, such as "#1a5fb4"';
 

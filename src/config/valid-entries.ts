@@ -1,11 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
-import { valueAt } from './faults.ts';
-import { withIncludes } from './includes.ts';
-import { withPathsFrom } from './paths.ts';
+import { valueAt } from './faults/faults.ts';
+import { withIncludes } from './files/includes.ts';
+import { withPathsFrom } from './values/paths.ts';
 import { configSchema, type Config } from './schema.ts';
-import { fillVariables } from './variables.ts';
-import { readYamlFile } from './yaml-file.ts';
+import { fillVariables } from './files/variables.ts';
+import { readYamlFile } from './files/yaml-file.ts';
 
 export type ValidEntries = Pick<
   Config,

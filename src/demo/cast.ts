@@ -6,13 +6,13 @@ import { showPage } from './pages.ts';
 import { configEntry } from './parties/config-entries.ts';
 import { newCredentials } from './parties/credentials.ts';
 import { sessionCookieOf } from './parties/home.ts';
-import { createOidcHome } from './parties/oidc-home.ts';
-import { createOidcService } from './parties/oidc-service.ts';
+import { createOidcHome } from './parties/oidc/home.ts';
+import { createOidcService } from './parties/oidc/service.ts';
 import { demand, sendBrowser, type PartySetup, type Step } from './parties/party.ts';
 import { personNamed, type Person } from './parties/person.ts';
-import { createSamlCaller } from './parties/saml-caller.ts';
-import { createSamlHome } from './parties/saml-home.ts';
-import { createSamlService } from './parties/saml-service.ts';
+import { createSamlCaller } from './parties/saml/caller.ts';
+import { createSamlHome } from './parties/saml/home.ts';
+import { createSamlService } from './parties/saml/service.ts';
 import type { Ask, Received, Service } from './parties/service.ts';
 
 const HOMES = [

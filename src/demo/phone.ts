@@ -3,7 +3,7 @@ import { Router } from 'express';
 import { generateSync } from 'otplib';
 import { z } from 'zod';
 import { SECOND } from '../platform/clock.ts';
-import { readForm, typed } from '../platform/forms.ts';
+import { readForm, typed } from '../platform/browser/forms.ts';
 import { showPage } from './pages.ts';
 
 const STEP = 30;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { possiblePhone, type CountryCode } from '../accounts/phone-number.ts';
+import { possiblePhone, type CountryCode } from '../accounts/values/phone-number.ts';
 import type { DirectoryEntry } from '../login/records/directory.ts';
-import { isProtected } from '../platform/protected-url.ts';
+import { isProtected } from '../platform/outgoing/protected-url.ts';
 
 /** What XML or Postgres could not carry. */
 const UNPRINTABLE = /[^\P{Cc}\t\n\r]|[\p{Cs}\uFFFE\uFFFF]/u;

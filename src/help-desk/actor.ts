@@ -1,4 +1,4 @@
-import type { Reach } from '../accounts/help-desk/reach.ts';
+import type { Reach } from '../accounts/search/reach.ts';
 
 /** Each may do all that those before it may. */
 export const ROLES = ['auditor', 'agent', 'admin'] as const;

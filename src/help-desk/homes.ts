@@ -1,4 +1,4 @@
-import { Refused } from '../accounts/help-desk/refused.ts';
+import { Refused } from '../accounts/refused.ts';
 import type { HomeRules } from '../accounts/identities/arrival.ts';
 import { homeOfCaller } from '../login/homes/caller-home.ts';
 import type { Homes } from '../login/homes/homes.ts';

@@ -1,9 +1,9 @@
-import type { AuditRow } from '../accounts/help-desk/audit-search.ts';
-import type { Overview } from '../accounts/help-desk/overview.ts';
-import type { FoundPerson } from '../accounts/help-desk/people-search.ts';
+import type { AuditRow } from '../accounts/audit/audit-search.ts';
+import type { Overview } from '../accounts/search/overview.ts';
+import type { FoundPerson } from '../accounts/search/people-search.ts';
 import type { Conflict } from '../accounts/identities/conflicts.ts';
 import type { Identity } from '../accounts/identities/list.ts';
-import { dayText, timeText } from '../platform/time-text.ts';
+import { dayText, timeText } from '../platform/text/time-text.ts';
 import type { Found } from './operations/find.ts';
 
 // What `--json` prints and the API answers. Programs read these, so no key may go or change.

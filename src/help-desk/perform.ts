@@ -1,5 +1,5 @@
-import { attachNote } from '../accounts/audit.ts';
-import { Refused } from '../accounts/help-desk/refused.ts';
+import { attachNote } from '../accounts/audit/audit.ts';
+import { Refused } from '../accounts/refused.ts';
 import type { Operation } from '../accounts/operation.ts';
 import type { Farewell, Logout, LogoutResult } from '../login/sessions/logout.ts';
 import { sql } from '../platform/database.ts';

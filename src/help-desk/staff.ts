@@ -1,5 +1,5 @@
-import { accountsWithin, type Reach } from '../accounts/help-desk/reach.ts';
-import { Refused } from '../accounts/help-desk/refused.ts';
+import { accountsWithin, type Reach } from '../accounts/search/reach.ts';
+import { Refused } from '../accounts/refused.ts';
 import { keysOf } from '../accounts/identities/arrival.ts';
 import type { Operation } from '../accounts/operation.ts';
 import type { Session } from '../login/records/session.ts';

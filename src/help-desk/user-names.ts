@@ -1,11 +1,11 @@
-import { cleanCell, readUser } from '../accounts/cells.ts';
-import { accountsNamed } from '../accounts/help-desk/find-accounts.ts';
-import { accountsWithin, type Reach } from '../accounts/help-desk/reach.ts';
-import { Refused } from '../accounts/help-desk/refused.ts';
+import { cleanCell, readUser } from '../accounts/values/cells.ts';
+import { accountsNamed } from '../accounts/search/find-accounts.ts';
+import { accountsWithin, type Reach } from '../accounts/search/reach.ts';
+import { Refused } from '../accounts/refused.ts';
 import type { HomeRules } from '../accounts/identities/arrival.ts';
 import { mergedInto } from '../accounts/identities/merge.ts';
 import { mergedAccountImportedAs } from '../accounts/identities/merged-identifiers.ts';
-import { accountImportedAs } from '../accounts/imported-identifiers.ts';
+import { accountImportedAs } from '../accounts/at-services/imported-identifiers.ts';
 import { sql, type Queries } from '../platform/database.ts';
 
 /** A name that is fit to be looked up, by someone with this reach. */

@@ -1,5 +1,5 @@
-import { expectPeople, newcomer, reserveNames } from '../accounts/help-desk/find-accounts.ts';
-import { Refused } from '../accounts/help-desk/refused.ts';
+import { expectPeople, newcomer, reserveNames } from '../accounts/search/find-accounts.ts';
+import { Refused } from '../accounts/refused.ts';
 import type { HomeRules } from '../accounts/identities/arrival.ts';
 import { lockAccounts, type Operation } from '../accounts/operation.ts';
 import { isChange, type OperationName } from './actor.ts';

@@ -1,7 +1,7 @@
 import { SECOND } from '../platform/clock.ts';
 import type { Platform } from '../platform/platform.ts';
 import { messageOf } from '../platform/problem.ts';
-import { repeat } from '../platform/repeat.ts';
+import { repeat } from '../platform/process/repeat.ts';
 import { noticeMetrics } from './metrics.ts';
 import type { Channel, ChannelName, Delivery, Notice } from './notice.ts';
 import * as queue from './queue.ts';

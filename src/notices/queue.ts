@@ -1,4 +1,4 @@
-import { auditStatement } from '../accounts/audit.ts';
+import { auditStatement } from '../accounts/audit/audit.ts';
 import { DAY, MINUTE, SECOND } from '../platform/clock.ts';
 import { empty, sql, type Queries } from '../platform/database.ts';
 import type { ChannelName, Notice } from './notice.ts';

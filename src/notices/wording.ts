@@ -1,6 +1,6 @@
 import type { Translate } from '../platform/pages/catalogue.ts';
 import type { Branding, Pages } from '../platform/pages/pages.ts';
-import { timeText } from '../platform/time-text.ts';
+import { timeText } from '../platform/text/time-text.ts';
 import { wordedAs } from './events.ts';
 import type { Notice } from './notice.ts';
 

@@ -1,4 +1,4 @@
-import type { Browsers } from './browsers.ts';
+import type { Browsers } from './browser/browsers.ts';
 import type { Clock } from './clock.ts';
 import type { Database } from './database.ts';
 import type { KeyRing } from './keys/key-ring.ts';

@@ -1,5 +1,5 @@
-import { audit } from '../accounts/audit.ts';
-import { circumstances } from '../accounts/failures.ts';
+import { audit } from '../accounts/audit/audit.ts';
+import { circumstances } from '../accounts/audit/failures.ts';
 import { sql, type Queries } from '../platform/database.ts';
 import { currentReference } from '../platform/reference.ts';
 import type { StepUpParts } from './parts.ts';

@@ -2,18 +2,18 @@ import { Router } from 'express';
 import { saveLogin } from '../login/pipeline/login-store.ts';
 import type { Progress } from '../login/records/login.ts';
 import type { Step } from '../login/next-step/step.ts';
-import { saveWithReceipt } from './attempt.ts';
-import { challengeRoutes, showChallenge } from './challenge.ts';
-import { enrolmentRoutes, showChoice } from './enrolment.ts';
-import { showFirstCodes } from './first-codes.ts';
-import { gateRoutes, showGate } from './gate.ts';
-import { showImpossible } from './impossible.ts';
+import { saveWithReceipt } from './requests/attempt.ts';
+import { challengeRoutes, showChallenge } from './challenge/challenge.ts';
+import { enrolmentRoutes, showChoice } from './enrolment/enrolment.ts';
+import { showFirstCodes } from './enrolment/first-codes.ts';
+import { gateRoutes, showGate } from './enrolment/gate.ts';
+import { showImpossible } from './enrolment/impossible.ts';
 import { addIdentity } from './linking/add-identity.ts';
 import { showCannotLink, showLink } from './linking/link-pages.ts';
 import type { StepUpParts } from './parts.ts';
-import { recoveryRoutes } from './recovery.ts';
-import { formAtStep } from './step-form.ts';
-import { atStep, STEP_UP, type Waiting } from './waiting.ts';
+import { recoveryRoutes } from './challenge/recovery.ts';
+import { formAtStep } from './requests/step-form.ts';
+import { atStep, STEP_UP, type Waiting } from './requests/waiting.ts';
 
 const STEPS = [
   'challenge',

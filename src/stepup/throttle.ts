@@ -1,5 +1,5 @@
-import { audit } from '../accounts/audit.ts';
-import { circumstances } from '../accounts/failures.ts';
+import { audit } from '../accounts/audit/audit.ts';
+import { circumstances } from '../accounts/audit/failures.ts';
 import { DAY, HOUR, SECOND } from '../platform/clock.ts';
 import { sql, type Queries, type Sql } from '../platform/database.ts';
 import { isFault, type Fault } from './fault.ts';

@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { findActivationCode, issueActivationCode } from '../../src/accounts/activation-codes.ts';
-import { hashWrittenCode, newWrittenCode } from '../../src/accounts/codes.ts';
-import { expectPeople, newcomer } from '../../src/accounts/help-desk/find-accounts.ts';
+import {
+  findActivationCode,
+  issueActivationCode,
+} from '../../src/accounts/enrolment/activation-codes.ts';
+import { hashWrittenCode, newWrittenCode } from '../../src/accounts/values/codes.ts';
+import { expectPeople, newcomer } from '../../src/accounts/search/find-accounts.ts';
 import { HOUR } from '../../src/platform/clock.ts';
 import { freshDatabase } from '../support/database.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { countryOf, possiblePhone } from '../../src/accounts/phone-number.ts';
+import { countryOf, possiblePhone } from '../../src/accounts/values/phone-number.ts';
 
 test('a number is understood however people write it', () => {
   for (const written of [

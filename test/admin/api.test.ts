@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { audit } from '../../src/accounts/audit.ts';
+import { audit } from '../../src/accounts/audit/audit.ts';
 import { newId } from '../../src/accounts/identifiers.ts';
 import { placeOf } from '../../src/admin/api/route.ts';
 import { ROUTES } from '../../src/admin/api/routes/routes.ts';

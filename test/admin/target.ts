@@ -1,8 +1,8 @@
 import { randomBytes, randomInt } from 'node:crypto';
-import { audit } from '../../src/accounts/audit.ts';
+import { audit } from '../../src/accounts/audit/audit.ts';
 import { newId } from '../../src/accounts/identifiers.ts';
-import { nameWords } from '../../src/accounts/name-words.ts';
-import { claimName } from '../../src/accounts/names-at-services.ts';
+import { nameWords } from '../../src/accounts/search/name-words.ts';
+import { claimName } from '../../src/accounts/at-services/names-at-services.ts';
 import { sql } from '../../src/platform/database.ts';
 import { createSealer } from '../../src/platform/keys/sealer.ts';
 import { totpCode } from '../accounts/import/importing.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { audit } from '../../src/accounts/audit.ts';
+import { audit } from '../../src/accounts/audit/audit.ts';
 import { MFA } from '../../src/login/records/levels.ts';
 import { DAY } from '../../src/platform/clock.ts';
 import { startWorld } from '../support/world.ts';

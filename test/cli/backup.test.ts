@@ -4,10 +4,14 @@ import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { raw } from 'sql-template-tag';
-import { audit } from '../../src/accounts/audit.ts';
+import { audit } from '../../src/accounts/audit/audit.ts';
 import { lastingTables } from '../../src/platform/backup/tables.ts';
 import { sql } from '../../src/platform/database.ts';
-import { appliedMigrations, applyMigrations, knownMigrations } from '../../src/platform/migrate.ts';
+import {
+  appliedMigrations,
+  applyMigrations,
+  knownMigrations,
+} from '../../src/platform/postgres/migrate.ts';
 import { freshDatabase } from '../support/database.ts';
 import { bareInstallation } from '../support/installation.ts';
 import { capturedLog } from '../support/log.ts';

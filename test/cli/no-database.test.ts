@@ -17,7 +17,7 @@ import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { openEmbeddedPostgres } from '../../src/platform/embedded-postgres/open.ts';
 import { isRoot } from '../../src/platform/embedded-postgres/programs.ts';
-import { appliedMigrations } from '../../src/platform/migrate.ts';
+import { appliedMigrations } from '../../src/platform/postgres/migrate.ts';
 import { freshDatabase } from '../support/database.ts';
 import { bareInstallation } from '../support/installation.ts';
 

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
-import { appliedMigrations, applyMigrations } from '../../src/platform/migrate.ts';
+import { appliedMigrations, applyMigrations } from '../../src/platform/postgres/migrate.ts';
 import { spawnStile } from '../support/cli.ts';
 import { freshDatabase } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';

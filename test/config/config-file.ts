@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ConfigError } from '../../src/config/faults.ts';
+import { ConfigError } from '../../src/config/faults/faults.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 

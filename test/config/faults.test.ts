@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { ConfigError } from '../../src/config/faults.ts';
+import { ConfigError } from '../../src/config/faults/faults.ts';
 import { STARTER } from '../../src/config/starter.ts';
 import { directory, faultsOf, load, MINIMAL } from './config-file.ts';
 

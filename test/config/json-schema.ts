@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { z } from 'zod';
-import { LISTS_WITH_INCLUDES } from '../../src/config/includes.ts';
+import { LISTS_WITH_INCLUDES } from '../../src/config/files/includes.ts';
 import { configSchema } from '../../src/config/schema.ts';
 
 export const SCHEMA_FILE = fileURLToPath(new URL('../../docs/stile.schema.json', import.meta.url));

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { parse as fromYaml } from 'yaml';
 import { parseConfig } from '../../src/config/load.ts';
-import { directorySettings } from '../../src/config/directory.ts';
+import { directorySettings } from '../../src/config/sections/directory.ts';
 import { createCache } from '../../src/directory/cache.ts';
 import { codeBlocks } from '../support/documented.ts';
 import { about, open } from './open.ts';

@@ -1,4 +1,4 @@
-import { directorySettings } from '../../src/config/directory.ts';
+import { directorySettings } from '../../src/config/sections/directory.ts';
 import { openDirectory } from '../../src/directory/directory.ts';
 import { movableClock } from '../support/clock.ts';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { MOST_MATCHES } from '../../src/accounts/help-desk/people-search.ts';
+import { MOST_MATCHES } from '../../src/accounts/search/people-search.ts';
 import { newId } from '../../src/accounts/identifiers.ts';
-import { claimName } from '../../src/accounts/names-at-services.ts';
+import { claimName } from '../../src/accounts/at-services/names-at-services.ts';
 import { sql } from '../../src/platform/database.ts';
 import { apiClient, TOKENS } from '../admin/client.ts';
 import { addIdentity, targetFor } from '../admin/target.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { contradictionsIn } from '../../src/config/contradictions.ts';
+import { contradictionsIn } from '../../src/config/faults/contradictions.ts';
 import { servedHomes } from '../../src/help-desk/homes.ts';
 import { show, suspend } from '../../src/help-desk/operations/account.ts';
 import { merge } from '../../src/help-desk/operations/identities.ts';

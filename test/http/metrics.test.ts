@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, beforeEach, test } from 'node:test';
-import { reloader } from '../../src/cli/reload.ts';
+import { reloader } from '../../src/cli/serve/reload.ts';
 import { MFA } from '../../src/login/records/levels.ts';
 import { capturedLog } from '../support/log.ts';
 import { startWorld } from '../support/world.ts';

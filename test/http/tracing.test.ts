@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
-import { createAuditBudget } from '../../src/accounts/audit-budget.ts';
+import { createAuditBudget } from '../../src/accounts/audit/audit-budget.ts';
 import { MFA } from '../../src/login/records/levels.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';

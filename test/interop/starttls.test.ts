@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import 'reflect-metadata';
 import { SubjectAlternativeNameExtension, X509CertificateGenerator } from '@peculiar/x509';
-import { mail } from '../../src/config/mail.ts';
+import { mail } from '../../src/config/sections/mail.ts';
 import { mailChannel } from '../../src/notices/channels/mail.ts';
 import { scratchDirectory } from '../support/scratch.ts';
 import { startSmtp } from '../support/smtp.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { createCipheriv, randomBytes } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
-import { fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
+import { fetchStileMetadata } from '../../src/demo/parties/saml/metadata.ts';
 import { MFA, PPT } from '../../src/login/records/levels.ts';
 import {
   addingAttribute,

@@ -27,9 +27,9 @@ async function brokenBy(imports: string[][], form = FORMS['at once']) {
 }
 
 const WRONG_WAYS = [
-  ['platform/new.ts', 'accounts/audit.ts'],
+  ['platform/new.ts', 'accounts/audit/audit.ts'],
   ['accounts/new.ts', 'login/records/levels.ts'],
-  ['login/next-step/new.ts', 'stepup/gate.ts'],
+  ['login/next-step/new.ts', 'stepup/enrolment/gate.ts'],
   ['login/next-step/new.ts', 'login/pipeline/advance.ts'],
   ['login/records/new.ts', 'login/homes/homes.ts'],
   ['saml/sp/new.ts', 'oidc/seconds.ts'],

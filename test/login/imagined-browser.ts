@@ -1,6 +1,6 @@
 import { dayOf } from '../../src/accounts/identities/visits.ts';
 import { homeKey } from '../../src/login/records/home-organisation.ts';
-import { progressAfter, sessionAfter } from '../../src/login/pipeline/home-return.ts';
+import { progressAfter, sessionAfter } from '../../src/login/pipeline/home/home-return.ts';
 import { directoryRedirect } from '../../src/login/pipeline/directory/directory-redirect.ts';
 import { callersLogin } from '../../src/login/pipeline/caller-session.ts';
 import { ownHomeOf } from '../../src/login/homes/caller-home.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
-import { mail } from '../../src/config/mail.ts';
+import { mail } from '../../src/config/sections/mail.ts';
 import { MFA } from '../../src/login/records/levels.ts';
 import { checkMail } from '../../src/notices/check.ts';
 import { smtpTransport } from '../../src/notices/channels/smtp.ts';

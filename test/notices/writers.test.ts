@@ -9,13 +9,13 @@ const CHANGE =
 
 /** Each runs only in a transaction that has a `Watch`, and records an audit event there. */
 const WATCHED = [
-  'accounts/directory-phone.ts',
-  'accounts/help-desk/changes.ts',
-  'accounts/help-desk/confirm-passkey.ts',
+  'accounts/enrolment/directory-phone.ts',
+  'accounts/changes.ts',
+  'accounts/enrolment/confirm-passkey.ts',
   'accounts/identities/merge.ts',
   'accounts/identities/unlink.ts',
   'accounts/import/stock.ts',
-  'accounts/strict-enrolment.ts',
+  'accounts/enrolment/strict-enrolment.ts',
   'stepup/factors/factor-store.ts',
   'stepup/factors/recovery-codes.ts',
   'stepup/sms/phones.ts',

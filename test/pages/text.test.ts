@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { escaped } from '../../src/demo/parties/xml.ts';
+import { escaped } from '../../src/demo/parties/saml/xml.ts';
 import { MFA } from '../../src/login/records/levels.ts';
 import { writeAggregate } from '../support/aggregate.ts';
 import { startWorld } from '../support/world.ts';

@@ -1,7 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sql } from '../../src/platform/database.ts';
-import { appliedMigrations, knownMigrations, migrate } from '../../src/platform/migrate.ts';
+import {
+  appliedMigrations,
+  knownMigrations,
+  migrate,
+} from '../../src/platform/postgres/migrate.ts';
 import { freshDatabase } from '../support/database.ts';
 import { capturedLog } from '../support/log.ts';
 

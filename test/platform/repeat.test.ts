@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { repeat } from '../../src/platform/repeat.ts';
+import { repeat } from '../../src/platform/process/repeat.ts';
 
 test('work goes on after a failure, and ends when it is stopped in mid-run', async () => {
   const reported = [];

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { audit } from '../../src/accounts/audit.ts';
+import { audit } from '../../src/accounts/audit/audit.ts';
 import { DAY, MINUTE } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';
-import { sweep } from '../../src/platform/sweep.ts';
+import { sweep } from '../../src/platform/postgres/sweep.ts';
 import { freshDatabase } from '../support/database.ts';
 
 const { database, close } = await freshDatabase();

@@ -5,10 +5,10 @@ import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import express from 'express';
-import { createOidcService } from '../../src/demo/parties/oidc-service.ts';
-import { fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
-import { verifyResponse } from '../../src/demo/parties/saml-received.ts';
-import { createSamlService } from '../../src/demo/parties/saml-service.ts';
+import { createOidcService } from '../../src/demo/parties/oidc/service.ts';
+import { fetchStileMetadata } from '../../src/demo/parties/saml/metadata.ts';
+import { verifyResponse } from '../../src/demo/parties/saml/received.ts';
+import { createSamlService } from '../../src/demo/parties/saml/service.ts';
 import { credentials } from '../support/credentials.ts';
 
 const EVERY_ATTRIBUTE = [

@@ -1,5 +1,5 @@
 // What services get from a configuration that release 0.1.0 could read. Runs on that release too.
-import { all, attributeOf, parseXml } from '../../src/demo/parties/xml.ts';
+import { all, attributeOf, parseXml } from '../../src/demo/parties/saml/xml.ts';
 import { writeAggregate } from '../support/aggregate.ts';
 import { inCategories } from '../support/entities.ts';
 import { startWorld } from '../support/world.ts';

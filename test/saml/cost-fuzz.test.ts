@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { diag } from 'libxml2-wasm';
-import { fetchStileMetadata } from '../../src/demo/parties/saml-metadata.ts';
+import { fetchStileMetadata } from '../../src/demo/parties/saml/metadata.ts';
 import { fuzzCases } from '../support/fuzzing.ts';
 import { startWorld } from '../support/world.ts';
 import { costlyAnswer, costlyShapes } from './costly-xml.ts';

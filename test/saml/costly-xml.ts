@@ -2,7 +2,7 @@
 import { createHash, sign } from 'node:crypto';
 import fc from 'fast-check';
 import { XmlC14NMode } from 'libxml2-wasm';
-import { encryptAssertion } from '../../src/demo/parties/xml-encryption.ts';
+import { encryptAssertion } from '../../src/demo/parties/saml/xml-encryption.ts';
 import { asDocument, collected, writeCanonical } from '../../src/platform/xml/canonical.ts';
 import { withNodeOf } from '../../src/platform/xml/parse.ts';
 import { withTree } from '../../src/platform/xml/tree.ts';

@@ -3,7 +3,7 @@ import { after, describe, test } from 'node:test';
 import { parse } from 'yaml';
 import { federationAdvice } from '../../src/config/federation-advice.ts';
 import { configSchema } from '../../src/config/schema.ts';
-import { all, attributeOf, parseXml, textOf } from '../../src/demo/parties/xml.ts';
+import { all, attributeOf, parseXml, textOf } from '../../src/demo/parties/saml/xml.ts';
 import { createSealer } from '../../src/platform/keys/sealer.ts';
 import { publishKey } from '../../src/platform/keys/rollover.ts';
 import { generateKey } from '../../src/platform/keys/stored-keys.ts';

@@ -2,13 +2,13 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, beforeEach, describe, test } from 'node:test';
 import { parse } from 'yaml';
-import { issueActivationCode } from '../../src/accounts/activation-codes.ts';
-import { reset } from '../../src/accounts/help-desk/changes.ts';
+import { issueActivationCode } from '../../src/accounts/enrolment/activation-codes.ts';
+import { reset } from '../../src/accounts/changes.ts';
 import { MFA } from '../../src/login/records/levels.ts';
 import { endRecoveryCodeProofs } from '../../src/login/sessions/recovery-code-proofs.ts';
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';
-import { sweep } from '../../src/platform/sweep.ts';
+import { sweep } from '../../src/platform/postgres/sweep.ts';
 import { eventually } from '../support/eventually.ts';
 import { startWorld } from '../support/world.ts';
 

@@ -31,7 +31,7 @@ async function ensureTemplate(client) {
 }
 
 async function migrateAndMakeKeys(url: string) {
-  const { migrate } = await import('../../src/platform/migrate.ts');
+  const { migrate } = await import('../../src/platform/postgres/migrate.ts');
   const { openKeyRing } = await import('../../src/platform/keys/key-ring.ts');
   const { createSealer } = await import('../../src/platform/keys/sealer.ts');
   const { log } = capturedLog();

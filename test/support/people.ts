@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { personNamed } from '../../src/demo/parties/person.ts';
-import { issueActivationCode } from '../../src/accounts/activation-codes.ts';
+import { issueActivationCode } from '../../src/accounts/enrolment/activation-codes.ts';
 import { dayOf } from '../../src/accounts/identities/visits.ts';
 import { sql } from '../../src/platform/database.ts';
 

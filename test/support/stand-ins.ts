@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import express from 'express';
 import { configEntry } from '../../src/demo/parties/config-entries.ts';
 import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
-import { createOidcHome } from '../../src/demo/parties/oidc-home.ts';
-import { createOidcService } from '../../src/demo/parties/oidc-service.ts';
-import { createSamlHome } from '../../src/demo/parties/saml-home.ts';
-import { createSamlService } from '../../src/demo/parties/saml-service.ts';
-import { escaped } from '../../src/demo/parties/xml.ts';
+import { createOidcHome } from '../../src/demo/parties/oidc/home.ts';
+import { createOidcService } from '../../src/demo/parties/oidc/service.ts';
+import { createSamlHome } from '../../src/demo/parties/saml/home.ts';
+import { createSamlService } from '../../src/demo/parties/saml/service.ts';
+import { escaped } from '../../src/demo/parties/saml/xml.ts';
 import { credentials } from './credentials.ts';
 
 const MAKERS = {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql, type Database, type Queries } from '../../platform/database.ts';
 import { Problem } from '../../platform/problem.ts';
-import { expectPeople, identitiesNamed, newcomer } from '../help-desk/find-accounts.ts';
-import { reserveNameIfFree, type Named } from '../help-desk/find-accounts.ts';
+import { expectPeople, identitiesNamed, newcomer } from '../search/find-accounts.ts';
+import { reserveNameIfFree, type Named } from '../search/find-accounts.ts';
 import { rankOf, type Identifier } from '../identifiers.ts';
 import type { HomeRules } from './arrival.ts';
 import { dayOf } from './visits.ts';

@@ -1,5 +1,5 @@
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
-import { comparable, SHARED } from '../imported-identifiers.ts';
+import { comparable, SHARED } from '../at-services/imported-identifiers.ts';
 
 /** A query for the merged account that was imported under this name, and the one it is part of. */
 export function formerHolderOf(name: string, services: string[], scope: string): Sql {

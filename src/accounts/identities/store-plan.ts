@@ -1,6 +1,6 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import { newId } from '../identifiers.ts';
-import { nameWords } from '../name-words.ts';
+import { nameWords } from '../search/name-words.ts';
 import { lockAccounts, record, type Operation } from '../operation.ts';
 import { spellingsOf, type Arrival } from './arrival.ts';
 import type { Claim } from './claims.ts';

@@ -1,7 +1,7 @@
 import { DAY } from '../../platform/clock.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import { FORMER_MAIL_LIFETIME } from '../lifetimes.ts';
-import { nameWords } from '../name-words.ts';
+import { nameWords } from '../search/name-words.ts';
 import type { Arrival } from './arrival.ts';
 import type { KnownIdentity } from './known.ts';
 

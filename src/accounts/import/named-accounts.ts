@@ -1,4 +1,4 @@
-import { accountsNamed } from '../help-desk/find-accounts.ts';
+import { accountsNamed } from '../search/find-accounts.ts';
 import type { HomeRules } from '../identities/arrival.ts';
 import { quoted, type Place } from './faults.ts';
 import type { Import } from './staging.ts';

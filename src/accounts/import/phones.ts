@@ -1,10 +1,10 @@
 import { sql, type Queries } from '../../platform/database.ts';
-import { setPhones } from '../help-desk/changes.ts';
-import { expectPeople, newcomer, reserveNames } from '../help-desk/find-accounts.ts';
+import { setPhones } from '../changes.ts';
+import { expectPeople, newcomer, reserveNames } from '../search/find-accounts.ts';
 import type { HomeRules } from '../identities/arrival.ts';
 import { expectedName } from '../identifiers.ts';
-import { readPhone } from '../cells.ts';
-import type { CountryCode } from '../phone-number.ts';
+import { readPhone } from '../values/cells.ts';
+import type { CountryCode } from '../values/phone-number.ts';
 import { quoted, unreadable, type Faults, type Place } from './faults.ts';
 import { readName, readTable } from './files/table.ts';
 import type { TextFile } from './files/text-file.ts';

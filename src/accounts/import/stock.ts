@@ -1,9 +1,9 @@
 import { sql, type Queries } from '../../platform/database.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
-import { audit, homeOfAccount } from '../audit.ts';
-import { Refused } from '../help-desk/refused.ts';
+import { audit, homeOfAccount } from '../audit/audit.ts';
+import { Refused } from '../refused.ts';
 import type { Operation } from '../operation.ts';
-import type { TotpSettings } from '../totp-settings.ts';
+import type { TotpSettings } from '../values/totp-settings.ts';
 
 export function stockContext(id: string): string {
   return `stock ${id}`;

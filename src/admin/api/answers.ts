@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MATCHES } from '../../accounts/help-desk/people-search.ts';
+import { MATCHES } from '../../accounts/search/people-search.ts';
 import type { Done } from '../../help-desk/with-user.ts';
 
 // For `openapi.json`. A later release may add keys, so none of these is closed.

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { ErrorRequestHandler } from 'express';
 import { z } from 'zod';
-import { Refused, type RefusalCode } from '../../accounts/help-desk/refused.ts';
+import { Refused, type RefusalCode } from '../../accounts/refused.ts';
 import type { Log } from '../../platform/log.ts';
 import { Problem } from '../../platform/problem.ts';
 import { currentReference } from '../../platform/reference.ts';

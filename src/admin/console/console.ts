@@ -1,9 +1,9 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
-import { Refused } from '../../accounts/help-desk/refused.ts';
+import { Refused } from '../../accounts/refused.ts';
 import { isChange, may } from '../../help-desk/actor.ts';
 import { identifierOf } from '../../help-desk/user-names.ts';
 import type { Session } from '../../login/records/session.ts';
-import { UnsavedForm } from '../../platform/forms.ts';
+import { UnsavedForm } from '../../platform/browser/forms.ts';
 import { accessOf, logIn } from './access.ts';
 import type { ConsoleParts } from './parts.ts';
 import { refusalOf } from './refusals.ts';

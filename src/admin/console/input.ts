@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { Refused } from '../../accounts/help-desk/refused.ts';
+import { Refused } from '../../accounts/refused.ts';
 
 /** One field of the query, the path or a form, trimmed. An empty one is none. */
 export function given(fields: unknown, name: string): string | undefined {

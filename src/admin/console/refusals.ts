@@ -1,4 +1,4 @@
-import { Refused, type RefusalCode } from '../../accounts/help-desk/refused.ts';
+import { Refused, type RefusalCode } from '../../accounts/refused.ts';
 import type { Visit } from './visit.ts';
 
 const FORBIDDEN: RefusalCode[] = ['role', 'other-home', 'staff', 'self'];

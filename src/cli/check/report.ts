@@ -1,4 +1,4 @@
-import { ConfigError } from '../../config/faults.ts';
+import { ConfigError } from '../../config/faults/faults.ts';
 import { messageOf } from '../../platform/problem.ts';
 
 export interface Report {

@@ -3,7 +3,7 @@ import type { Database } from '../../platform/database.ts';
 import { packageRoot } from '../../platform/embedded-postgres/installation.ts';
 import { checkKeys } from '../../platform/keys/check.ts';
 import { createSealer } from '../../platform/keys/sealer.ts';
-import { pendingMigrations } from '../../platform/migrate.ts';
+import { pendingMigrations } from '../../platform/postgres/migrate.ts';
 import { checkPostgres } from '../../platform/postgres/check.ts';
 import { hasNoDatabase, readSecrets, type Storage } from '../storage.ts';
 import { IF_ELSEWHERE, withStorage } from '../with-database.ts';

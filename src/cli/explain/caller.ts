@@ -1,4 +1,4 @@
-import { accountsNamed } from '../../accounts/help-desk/find-accounts.ts';
+import { accountsNamed } from '../../accounts/search/find-accounts.ts';
 import { homeOfCaller } from '../../login/homes/caller-home.ts';
 import { rulesOf } from '../../login/homes/identity-rules.ts';
 import { userNamedBy } from '../../login/policy/caller-request.ts';

@@ -1,4 +1,4 @@
-import { directoryOf } from '../../config/directory.ts';
+import { directoryOf } from '../../config/sections/directory.ts';
 import type { Config } from '../../config/schema.ts';
 import { openDirectory } from '../../directory/directory.ts';
 import * as login from '../../help-desk/explain/explanation.ts';

@@ -10,7 +10,7 @@ import { registerClients } from '../../oidc/provider/clients.ts';
 import type { Database } from '../../platform/database.ts';
 import type { SamlEntities } from '../../saml/metadata/entities.ts';
 import { knownEntities } from '../../saml/metadata/known-homes.ts';
-import { homeNamed } from '../help-desk/idp-option.ts';
+import { homeNamed } from '../options/idp-option.ts';
 import { printable } from '../terminal.ts';
 import { calledFor } from './caller.ts';
 

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { readAccountTable } from '../../accounts/import/accounts/account-table.ts';
 import { importAccounts } from '../../accounts/import/accounts/import-accounts.ts';
-import { configOf } from '../config-option.ts';
-import { homeNamed } from '../help-desk/idp-option.ts';
+import { configOf } from '../options/config-option.ts';
+import { homeNamed } from '../options/idp-option.ts';
 import { withDatabase } from '../with-database.ts';
 import type { AccountFlags } from './flags.ts';
 import { partiesOf } from './parties.ts';

@@ -1,5 +1,5 @@
 import type { SecretEncoding } from '../../accounts/import/formats/entry.ts';
-import type { CountryCode } from '../../accounts/phone-number.ts';
+import type { CountryCode } from '../../accounts/values/phone-number.ts';
 
 export interface SharedFlags {
   idp?: string;

@@ -1,6 +1,6 @@
 import type { HomeRules } from '../../accounts/identities/arrival.ts';
 import type { Parties } from '../../accounts/import/accounts/account-row.ts';
-import { serviceKey } from '../../accounts/imported-identifiers.ts';
+import { serviceKey } from '../../accounts/at-services/imported-identifiers.ts';
 import type { Config } from '../../config/schema.ts';
 import { homeOfCaller } from '../../login/homes/caller-home.ts';
 import { rulesOf } from '../../login/homes/identity-rules.ts';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import type { Questions } from '../../accounts/import/formats/entry.ts';
-import { decodeText } from '../../platform/text-encoding.ts';
+import { decodeText } from '../../platform/text/text-encoding.ts';
 
 /** A key never comes from an argument, which other users of the machine can see. */
 export function questions(keyFile: string | undefined): Questions {

@@ -2,8 +2,8 @@ import { Faults, Refusal, unreadable } from '../../accounts/import/faults.ts';
 import { openTextFile, type TextFile } from '../../accounts/import/files/text-file.ts';
 import { awaitOtherImports, type Import } from '../../accounts/import/staging.ts';
 import type { Database } from '../../platform/database.ts';
-import { keepHeapSmall } from '../../platform/heap.ts';
-import { operationIn } from '../help-desk/operator.ts';
+import { keepHeapSmall } from '../../platform/process/heap.ts';
+import { operationIn } from '../operator/operator.ts';
 import { counted, figure, printable, printJson } from '../terminal.ts';
 import { progressReport } from './progress.ts';
 

@@ -1,7 +1,7 @@
 import { generateSecret } from 'otplib';
 import { newId } from '../../accounts/identifiers.ts';
 import { dayOf } from '../../accounts/identities/visits.ts';
-import { wordsOf } from '../../accounts/name-words.ts';
+import { wordsOf } from '../../accounts/search/name-words.ts';
 import { DAY } from '../../platform/clock.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';

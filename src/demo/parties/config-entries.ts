@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { OidcHome } from './oidc-home.ts';
-import type { OidcService } from './oidc-service.ts';
-import type { SamlHome } from './saml-home.ts';
-import type { SamlService } from './saml-service.ts';
+import type { OidcHome } from './oidc/home.ts';
+import type { OidcService } from './oidc/service.ts';
+import type { SamlHome } from './saml/home.ts';
+import type { SamlService } from './saml/service.ts';
 
 /** A stand-in's entry in Stile's configuration. Its SAML metadata is written into `directory`. */
 export function configEntry(

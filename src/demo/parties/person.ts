@@ -1,4 +1,4 @@
-import type { NamedValues } from './saml-attributes.ts';
+import type { NamedValues } from './saml/attributes.ts';
 
 export interface Person {
   username: string;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import express from 'express';
 import { demand, fieldsOf, sendBrowser, type Fields, type PartySetup, type Step } from './party.ts';
-import type { NamedValues } from './saml-attributes.ts';
+import type { NamedValues } from './saml/attributes.ts';
 
 /** What a service can ask in either protocol. */
 export interface Ask {

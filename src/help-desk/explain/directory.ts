@@ -1,4 +1,4 @@
-import { phoneAfterDirectory } from '../../accounts/directory-phone.ts';
+import { phoneAfterDirectory } from '../../accounts/enrolment/directory-phone.ts';
 import { keysOf } from '../../accounts/identities/arrival.ts';
 import { identitiesOf, type Identity } from '../../accounts/identities/list.ts';
 import { isUsualKind, rankOf, type Identifier } from '../../accounts/identifiers.ts';

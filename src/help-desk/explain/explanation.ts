@@ -1,4 +1,4 @@
-import { enrolmentFactsOf, NO_ENROLMENT_FACTS } from '../../accounts/strict-enrolment.ts';
+import { enrolmentFactsOf, NO_ENROLMENT_FACTS } from '../../accounts/enrolment/strict-enrolment.ts';
 import { MFA, PHISHING_RESISTANT, PPT, type Level } from '../../login/records/levels.ts';
 import type { Comparison, LoginRequest, Service } from '../../login/records/login-request.ts';
 import { factorOptionsOf } from '../../login/pipeline/factor-options.ts';

@@ -1,8 +1,8 @@
-import { cleanCell, readPhone } from '../../accounts/cells.ts';
-import * as changes from '../../accounts/help-desk/changes.ts';
-import { overviewOf, type Overview } from '../../accounts/help-desk/overview.ts';
-import { Refused } from '../../accounts/help-desk/refused.ts';
-import type { CountryCode } from '../../accounts/phone-number.ts';
+import { cleanCell, readPhone } from '../../accounts/values/cells.ts';
+import * as changes from '../../accounts/changes.ts';
+import { overviewOf, type Overview } from '../../accounts/search/overview.ts';
+import { Refused } from '../../accounts/refused.ts';
+import type { CountryCode } from '../../accounts/values/phone-number.ts';
 import { passkeyWaitsOf } from '../../login/policy/passkey-waits.ts';
 import type { Call } from '../parts.ts';
 import { permit } from '../perform.ts';

@@ -1,4 +1,4 @@
-import * as log from '../../accounts/help-desk/audit-search.ts';
+import * as log from '../../accounts/audit/audit-search.ts';
 import { keysOf } from '../../accounts/identities/arrival.ts';
 import type { Call } from '../parts.ts';
 import { perform, permit } from '../perform.ts';

@@ -1,5 +1,5 @@
-import { accountsWithin } from '../../accounts/help-desk/reach.ts';
-import { Refused } from '../../accounts/help-desk/refused.ts';
+import { accountsWithin } from '../../accounts/search/reach.ts';
+import { Refused } from '../../accounts/refused.ts';
 import * as conflicts from '../../accounts/identities/conflicts.ts';
 import type { Conflict } from '../../accounts/identities/conflicts.ts';
 import { sql, type Queries } from '../../platform/database.ts';

@@ -1,11 +1,11 @@
-import { searchAudit } from '../../accounts/help-desk/audit-search.ts';
-import { overviewOf } from '../../accounts/help-desk/overview.ts';
-import { withoutStrangers } from '../../accounts/help-desk/without-strangers.ts';
+import { searchAudit } from '../../accounts/audit/audit-search.ts';
+import { overviewOf } from '../../accounts/search/overview.ts';
+import { withoutStrangers } from '../../accounts/audit/without-strangers.ts';
 import { record, type Operation } from '../../accounts/operation.ts';
-import { pairwiseIdentifiersOf } from '../../accounts/pairwise-identifiers.ts';
+import { pairwiseIdentifiersOf } from '../../accounts/at-services/pairwise-identifiers.ts';
 import type { HomeLogin } from '../../login/records/home-login.ts';
 import { sql } from '../../platform/database.ts';
-import { timeText } from '../../platform/time-text.ts';
+import { timeText } from '../../platform/text/time-text.ts';
 import { auditJson, overviewJson } from '../json.ts';
 import type { Call } from '../parts.ts';
 import { withUser, type Done, type UserName } from '../with-user.ts';

@@ -1,6 +1,6 @@
-import * as changes from '../../accounts/help-desk/changes.ts';
-import { confirmPasskey as endPasskeysWait } from '../../accounts/help-desk/confirm-passkey.ts';
-import { overviewOf } from '../../accounts/help-desk/overview.ts';
+import * as changes from '../../accounts/changes.ts';
+import { confirmPasskey as endPasskeysWait } from '../../accounts/enrolment/confirm-passkey.ts';
+import { overviewOf } from '../../accounts/search/overview.ts';
 import type { Call } from '../parts.ts';
 import { withUser, type Done, type UserName } from '../with-user.ts';
 

@@ -1,7 +1,7 @@
-import { cleanCell } from '../../accounts/cells.ts';
-import { searchAudit, type AuditRow } from '../../accounts/help-desk/audit-search.ts';
-import { searchPeople, type PeoplePage } from '../../accounts/help-desk/people-search.ts';
-import { Refused } from '../../accounts/help-desk/refused.ts';
+import { cleanCell } from '../../accounts/values/cells.ts';
+import { searchAudit, type AuditRow } from '../../accounts/audit/audit-search.ts';
+import { searchPeople, type PeoplePage } from '../../accounts/search/people-search.ts';
+import { Refused } from '../../accounts/refused.ts';
 import { isUsable } from '../../accounts/identifiers.ts';
 import { sql } from '../../platform/database.ts';
 import type { Call } from '../parts.ts';

@@ -1,5 +1,5 @@
-import { identitiesNamed } from '../../accounts/help-desk/find-accounts.ts';
-import { Refused } from '../../accounts/help-desk/refused.ts';
+import { identitiesNamed } from '../../accounts/search/find-accounts.ts';
+import { Refused } from '../../accounts/refused.ts';
 import { keysOf } from '../../accounts/identities/arrival.ts';
 import { identitiesOf, type Identity } from '../../accounts/identities/list.ts';
 import { mergeAccounts, type MergeEffects } from '../../accounts/identities/merge.ts';

@@ -1,5 +1,9 @@
-import { Refused } from '../../accounts/help-desk/refused.ts';
-import { freeName, holderOfName, type Holder } from '../../accounts/names-at-services.ts';
+import { Refused } from '../../accounts/refused.ts';
+import {
+  freeName,
+  holderOfName,
+  type Holder,
+} from '../../accounts/at-services/names-at-services.ts';
 import type { Call } from '../parts.ts';
 import { perform, permit } from '../perform.ts';
 import { cleanName, identifierOf } from '../user-names.ts';

@@ -1,4 +1,4 @@
-import { Refused } from '../../accounts/help-desk/refused.ts';
+import { Refused } from '../../accounts/refused.ts';
 import * as stock from '../../accounts/import/stock.ts';
 import { sql } from '../../platform/database.ts';
 import type { Call } from '../parts.ts';

@@ -1,7 +1,7 @@
 import { Router, type Request, type Response } from 'express';
-import { field, typed, UnsavedForm } from '../../platform/forms.ts';
+import { field, typed, UnsavedForm } from '../../platform/browser/forms.ts';
 import { Problem } from '../../platform/problem.ts';
-import { redirect } from '../../platform/redirect.ts';
+import { redirect } from '../../platform/browser/redirect.ts';
 import { currentReference } from '../../platform/reference.ts';
 import { advance } from '../pipeline/advance.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';

@@ -1,5 +1,5 @@
 import type { Identifier } from '../../accounts/identifiers.ts';
-import { possiblePhone } from '../../accounts/phone-number.ts';
+import { possiblePhone } from '../../accounts/values/phone-number.ts';
 import { CLOCK_SKEW } from '../../platform/clock.ts';
 import type { Log } from '../../platform/log.ts';
 import { clockFinding, Problem, type Finding } from '../../platform/problem.ts';

@@ -1,5 +1,5 @@
 import { SESSION_TIME_FOR_STEP_UP } from '../../accounts/lifetimes.ts';
-import { timeText } from '../../platform/time-text.ts';
+import { timeText } from '../../platform/text/time-text.ts';
 import type { HomeOrganisation } from '../records/home-organisation.ts';
 import { meets } from '../records/levels.ts';
 import type { Demand } from './demand.ts';

@@ -1,4 +1,4 @@
-import type { EnrolmentFacts } from '../../accounts/strict-enrolment.ts';
+import type { EnrolmentFacts } from '../../accounts/enrolment/strict-enrolment.ts';
 import type { HomeChoice } from '../homes/homes.ts';
 import type { DirectoryAnswer } from '../records/directory.ts';
 import type { KnownClasses, Level } from '../records/levels.ts';

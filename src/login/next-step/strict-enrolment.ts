@@ -1,5 +1,5 @@
 import { HOME_MFA_MEMORY } from '../../accounts/lifetimes.ts';
-import { waitingPasskeys, type EnrolmentFacts } from '../../accounts/strict-enrolment.ts';
+import { waitingPasskeys, type EnrolmentFacts } from '../../accounts/enrolment/strict-enrolment.ts';
 import { DAY } from '../../platform/clock.ts';
 import type { Gate } from '../records/login.ts';
 import { PHISHING_RESISTANT } from '../records/levels.ts';

@@ -1,6 +1,6 @@
 import type { Response } from 'express';
 import { Problem } from '../../platform/problem.ts';
-import { redirect } from '../../platform/redirect.ts';
+import { redirect } from '../../platform/browser/redirect.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import { concernHome } from '../homes/concern.ts';
 import { decide } from './decide.ts';

@@ -1,4 +1,4 @@
-import { enrolmentFactsOf } from '../../accounts/strict-enrolment.ts';
+import { enrolmentFactsOf } from '../../accounts/enrolment/strict-enrolment.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import { hashToken } from '../../platform/tokens.ts';
 import type { Gate } from '../records/login.ts';

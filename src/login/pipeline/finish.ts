@@ -1,8 +1,8 @@
 import type { Response } from 'express';
-import { auditStatement } from '../../accounts/audit.ts';
-import { circumstances, spendAuditRow } from '../../accounts/failures.ts';
-import { serviceKey } from '../../accounts/imported-identifiers.ts';
-import { pairwiseStatement } from '../../accounts/pairwise-identifiers.ts';
+import { auditStatement } from '../../accounts/audit/audit.ts';
+import { circumstances, spendAuditRow } from '../../accounts/audit/failures.ts';
+import { serviceKey } from '../../accounts/at-services/imported-identifiers.ts';
+import { pairwiseStatement } from '../../accounts/at-services/pairwise-identifiers.ts';
 import { empty, sql, type Sql } from '../../platform/database.ts';
 import { partyLabels } from '../../platform/metrics.ts';
 import { inLanguage } from '../../platform/pages/localised.ts';

@@ -11,7 +11,7 @@ import {
   strayAnswer,
   takeAnswer,
   type PostedAnswers,
-} from './home-answers.ts';
+} from './home/home-answers.ts';
 import type { LoginRequest } from '../records/login-request.ts';
 import type { PendingRequest } from './login-store.ts';
 import type { LoginParts } from './parts.ts';

@@ -1,9 +1,9 @@
-import { waitingPasskeys } from '../../accounts/strict-enrolment.ts';
+import { waitingPasskeys } from '../../accounts/enrolment/strict-enrolment.ts';
 import type { DirectoryAnswer } from '../records/directory.ts';
 import type { JudgedHomeLogin } from '../records/home-login.ts';
 import { homeKey, type HomeOrganisation } from '../records/home-organisation.ts';
 import { callersLogin } from './caller-session.ts';
-import { progressAfter, sessionAfter } from './home-return.ts';
+import { progressAfter, sessionAfter } from './home/home-return.ts';
 import { choiceOf } from '../homes/homes.ts';
 import type { KnownClasses, Level } from '../records/levels.ts';
 import type { LoginRequest } from '../records/login-request.ts';

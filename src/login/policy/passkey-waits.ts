@@ -1,4 +1,4 @@
-import { enrolmentFactsOf, waitingPasskeys } from '../../accounts/strict-enrolment.ts';
+import { enrolmentFactsOf, waitingPasskeys } from '../../accounts/enrolment/strict-enrolment.ts';
 import type { Clock } from '../../platform/clock.ts';
 import type { Queries } from '../../platform/database.ts';
 import { PHISHING_RESISTANT, type KnownClasses } from '../records/levels.ts';

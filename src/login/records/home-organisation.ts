@@ -1,5 +1,5 @@
 import type { Response } from 'express';
-import type { CountryCode } from '../../accounts/phone-number.ts';
+import type { CountryCode } from '../../accounts/values/phone-number.ts';
 import type { Localised } from '../../platform/pages/localised.ts';
 import type { Level } from './levels.ts';
 

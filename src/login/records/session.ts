@@ -1,4 +1,4 @@
-import type { ImportedIdentifiers } from '../../accounts/imported-identifiers.ts';
+import type { ImportedIdentifiers } from '../../accounts/at-services/imported-identifiers.ts';
 import type { JudgedHomeLogin } from './home-login.ts';
 import type { Level } from './levels.ts';
 

@@ -1,4 +1,4 @@
-import { claimName, holderOfName } from '../../accounts/names-at-services.ts';
+import { claimName, holderOfName } from '../../accounts/at-services/names-at-services.ts';
 import type { Queries } from '../../platform/database.ts';
 import type { Attributes } from '../records/attributes.ts';
 import type { DirectoryAnswer, DirectoryPolicy } from '../records/directory.ts';

@@ -1,4 +1,4 @@
-import { scoped, serviceKey, SHARED } from '../../accounts/imported-identifiers.ts';
+import { scoped, serviceKey, SHARED } from '../../accounts/at-services/imported-identifiers.ts';
 import type { KeyRing } from '../../platform/keys/key-ring.ts';
 import { randomToken } from '../../platform/tokens.ts';
 import type { Service } from '../records/login-request.ts';

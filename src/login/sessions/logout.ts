@@ -1,6 +1,6 @@
 import type { Response } from 'express';
-import { importedIdentifiersOf } from '../../accounts/imported-identifiers.ts';
-import { audit } from '../../accounts/audit.ts';
+import { importedIdentifiersOf } from '../../accounts/at-services/imported-identifiers.ts';
+import { audit } from '../../accounts/audit/audit.ts';
 import type { Notices } from '../../notices/notices.ts';
 import { DAY } from '../../platform/clock.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';

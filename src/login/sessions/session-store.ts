@@ -1,8 +1,8 @@
 import type { Response } from 'express';
-import { importedIdentifiersOf } from '../../accounts/imported-identifiers.ts';
+import { importedIdentifiersOf } from '../../accounts/at-services/imported-identifiers.ts';
 import { SESSION_IDLE_TIME } from '../../accounts/lifetimes.ts';
 import { MINUTE } from '../../platform/clock.ts';
-import { tokenCookie } from '../../platform/cookie.ts';
+import { tokenCookie } from '../../platform/browser/cookie.ts';
 import { sql, UNFLUSHED, type Sql } from '../../platform/database.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { milliseconds } from '../../platform/postgres/expressions.ts';

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { SECOND } from '../../platform/clock.ts';
 import { trustedAuthorities } from '../../platform/outgoing/authorities.ts';
 import { messageOf } from '../../platform/problem.ts';
-import { isProtected } from '../../platform/protected-url.ts';
+import { isProtected } from '../../platform/outgoing/protected-url.ts';
 import type { Delivery } from '../notice.ts';
 
 /** The URL is taken apart here: given whole, nodemailer would read any of its options from it. */

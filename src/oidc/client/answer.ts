@@ -2,7 +2,7 @@ import * as openid from 'openid-client';
 import type { HomeAnswer } from '../../login/records/home-login.ts';
 import type { HomeRequest } from '../../login/records/home-organisation.ts';
 import { assessHomeLogin } from '../../login/homes/assess-home-login.ts';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { Connection } from './connection.ts';

@@ -1,10 +1,10 @@
 import { createRemoteJWKSet, customFetch as fetchKeys, type RemoteJWKSet } from 'jose';
 import * as openid from 'openid-client';
 import { CLOCK_SKEW, HOUR, MINUTE } from '../../platform/clock.ts';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
-import { isProtected } from '../../platform/protected-url.ts';
+import { isProtected } from '../../platform/outgoing/protected-url.ts';
 import { inSeconds } from '../seconds.ts';
 import { problemIn } from './failure.ts';
 import { fetchFromHome } from './fetch-from-home.ts';

@@ -1,7 +1,7 @@
 import { ResponseBodyError } from 'openid-client';
 import { z } from 'zod';
 import { SECOND } from '../../platform/clock.ts';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import {
   clockFinding,
   messageOf,

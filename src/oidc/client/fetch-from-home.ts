@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { SECOND } from '../../platform/clock.ts';
 import { request } from '../../platform/http/request.ts';
 import { Problem, whyFailed } from '../../platform/problem.ts';
-import { isProtected } from '../../platform/protected-url.ts';
+import { isProtected } from '../../platform/outgoing/protected-url.ts';
 
 const TIMEOUT = 5 * SECOND;
 const BODY_LIMIT = 512 * 1024;

@@ -8,16 +8,16 @@ import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { Subjects } from '../../login/release/subjects.ts';
 import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Platform } from '../../platform/platform.ts';
-import { authorizeRoutes } from './authorize.ts';
-import { tellOfLogout } from './back-channel.ts';
+import { authorizeRoutes } from './authorization/authorize.ts';
+import { tellOfLogout } from './logout/back-channel.ts';
 import { offersDeviceFlow, registerClients, type Api, type ServiceSettings } from './clients.ts';
 import { verificationRoutes } from './device/verification.ts';
-import { endSessionRoutes } from './end-session.ts';
-import type { TokenPolicy } from './judge-token.ts';
+import { endSessionRoutes } from './logout/end-session.ts';
+import type { TokenPolicy } from './tokens/judge-token.ts';
 import type { Library } from './library/library.ts';
 import { DEVICE_AUTHORIZATION_PATH, DISCOVERY_PATHS, PATHS } from './library/paths.ts';
-import { deleteRecordsOf } from './records.ts';
-import { prepareCode, reply } from './reply.ts';
+import { deleteRecordsOf } from './tokens/records.ts';
+import { prepareCode, reply } from './authorization/reply.ts';
 
 interface Parts extends Policy, DirectoryParts {
   services: ServiceSettings[];

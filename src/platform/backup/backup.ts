@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { raw } from 'sql-template-tag';
 import { sql, type Database, type Queries } from '../database.ts';
-import { appliedMigrations, pendingMigrations } from '../migrate.ts';
+import { appliedMigrations, pendingMigrations } from '../postgres/migrate.ts';
 import { lastingTables, type RowCounts } from './tables.ts';
 
 /**

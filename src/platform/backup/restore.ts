@@ -6,7 +6,7 @@ import { sql, type Database, type Queries } from '../database.ts';
 import { readRootKey } from '../keys/root-key.ts';
 import type { Sealer } from '../keys/sealer.ts';
 import type { Log } from '../log.ts';
-import { appliedMigrations, applyMigrations, knownMigrations } from '../migrate.ts';
+import { appliedMigrations, applyMigrations, knownMigrations } from '../postgres/migrate.ts';
 import { lastingTables, type RowCounts } from './tables.ts';
 
 const NOT_EMPTY = 'The database is not empty. Restore into a new one; nothing was changed.';

@@ -4,7 +4,7 @@ import type { Database } from '../database.ts';
 import type { Log } from '../log.ts';
 import type { Metrics } from '../metrics.ts';
 import { messageOf } from '../problem.ts';
-import { repeat } from '../repeat.ts';
+import { repeat } from '../process/repeat.ts';
 import { showDaysLeft } from './days-left.ts';
 import { reseal } from './reseal.ts';
 import { KEY_REFRESH, makeMissingKeys } from './rollover.ts';

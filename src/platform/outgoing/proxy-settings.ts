@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { isProtected } from '../protected-url.ts';
+import { isProtected } from './protected-url.ts';
 
 export interface Proxy {
   /** Without user and password, so it may be logged. */

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ejs from 'ejs';
 import type { Response, Router } from 'express';
-import type { Browsers } from '../browsers.ts';
+import type { Browsers } from '../browser/browsers.ts';
 import { currentReference } from '../reference.ts';
 import { loadAssets } from './assets.ts';
 import { loadCatalogue, type Translate } from './catalogue.ts';

@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring';
 import type { Comparison, LoginRequest, Service } from '../../login/records/login-request.ts';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import { BadMessage, quoted } from '../xml/bad-message.ts';
 import type { Status } from '../xml/message.ts';
 import { BINDING, NAME_ID } from '../xml/names.ts';

@@ -1,10 +1,10 @@
 import { Router, type Request, type Response } from 'express';
-import { holderOfName } from '../../accounts/names-at-services.ts';
+import { holderOfName } from '../../accounts/at-services/names-at-services.ts';
 import type { Service } from '../../login/records/login-request.ts';
 import type { Logout } from '../../login/sessions/logout.ts';
 import type { Subjects } from '../../login/release/subjects.ts';
-import { typed } from '../../platform/forms.ts';
-import { createHandoff } from '../../platform/handoffs.ts';
+import { typed } from '../../platform/browser/forms.ts';
+import { createHandoff } from '../../platform/browser/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { SamlEntities } from '../metadata/entities.ts';
 import { BadMessage, refuseAs } from '../xml/bad-message.ts';

@@ -1,8 +1,8 @@
 import { Router, type Request, type Response } from 'express';
-import { reportFailure } from '../../accounts/failures.ts';
+import { reportFailure } from '../../accounts/audit/failures.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
-import { createHandoff } from '../../platform/handoffs.ts';
+import { createHandoff } from '../../platform/browser/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
 import type { SamlEntities } from '../metadata/entities.ts';
 import { refuseAs } from '../xml/bad-message.ts';

@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities, SamlService } from '../metadata/entities.ts';
 import { NAME_ID } from '../xml/names.ts';

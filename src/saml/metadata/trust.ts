@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../platform/clock.ts';
 import type { Metrics } from '../../platform/metrics.ts';
-import { keptParts, type Generation } from '../../platform/generation.ts';
+import { keptParts, type Generation } from '../../platform/process/generation.ts';
 import { createDirectory, twiceConfigured } from './refresh/directory.ts';
 import { isUrl } from './refresh/download.ts';
 import { hasExpired } from './reading/edition.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import { consumerOf, registered, returnAddress } from '../idp/return-address.ts';
 import type { ServiceRequest } from '../idp/sender.ts';
 import type { SamlService } from '../metadata/entities.ts';

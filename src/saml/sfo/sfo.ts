@@ -2,7 +2,7 @@ import { Router, type Request, type Response } from 'express';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
-import { createHandoff } from '../../platform/handoffs.ts';
+import { createHandoff } from '../../platform/browser/handoffs.ts';
 import type { Platform } from '../../platform/platform.ts';
 import { Problem } from '../../platform/problem.ts';
 import type { SamlEntities } from '../metadata/entities.ts';

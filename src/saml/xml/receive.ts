@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { unescape } from 'node:querystring';
 import { inflateRawSync } from 'node:zlib';
 import express, { type Request, type RequestHandler } from 'express';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import { messageOf, Problem } from '../../platform/problem.ts';
 import {
   checkSignatureValue,

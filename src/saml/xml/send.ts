@@ -3,7 +3,7 @@ import { deflateRawSync } from 'node:zlib';
 import type { Response } from 'express';
 import type { Key } from '../../platform/keys/key-ring.ts';
 import type { Pages } from '../../platform/pages/pages.ts';
-import { redirect, withQuery } from '../../platform/redirect.ts';
+import { redirect, withQuery } from '../../platform/browser/redirect.ts';
 import { RSA_SHA256 } from './algorithms.ts';
 import { signed } from './sign.ts';
 import { writeForSending, type Tag } from './write.ts';

@@ -5,10 +5,10 @@ import { assuranceOf } from '../../login/next-step/assurance.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
 import type { Pipeline } from '../../login/pipeline/pipeline.ts';
 import type { Session } from '../../login/records/session.ts';
-import { field } from '../../platform/forms.ts';
-import { redirect } from '../../platform/redirect.ts';
+import { field } from '../../platform/browser/forms.ts';
+import { redirect } from '../../platform/browser/redirect.ts';
 import type { StepUpParts } from '../parts.ts';
-import { receiptOf, type Receipt } from '../receipts.ts';
+import { receiptOf, type Receipt } from '../requests/receipts.ts';
 import { ACCOUNT, AFTER_UNSAVED, overviewAfter } from './addresses.ts';
 import { formContent, newFormId } from './form-id.ts';
 

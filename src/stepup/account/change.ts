@@ -1,11 +1,11 @@
-import { audit } from '../../accounts/audit.ts';
+import { audit } from '../../accounts/audit/audit.ts';
 import type { Watch } from '../../notices/notices.ts';
 import type { Queries } from '../../platform/database.ts';
-import { UnsavedForm } from '../../platform/forms.ts';
+import { UnsavedForm } from '../../platform/browser/forms.ts';
 import { Problem } from '../../platform/problem.ts';
-import { withSessionsAccount } from '../account-lock.ts';
+import { withSessionsAccount } from '../requests/account-lock.ts';
 import { isFault, type Fault } from '../fault.ts';
-import type { Effect } from '../receipts.ts';
+import type { Effect } from '../requests/receipts.ts';
 import type { AccountParts, Visit } from './access.ts';
 import { isOldForm } from './form-id.ts';
 

@@ -1,6 +1,6 @@
 import { endRecoveryCodeProofs } from '../../login/sessions/recovery-code-proofs.ts';
 import type { Queries } from '../../platform/database.ts';
-import { typed } from '../../platform/forms.ts';
+import { typed } from '../../platform/browser/forms.ts';
 import { factorsOf, removeFactor, renameFactor, type Factor } from '../factors/factor-store.ts';
 import { areRecoveryCodes, renewRecoveryCodes } from '../factors/recovery-codes.ts';
 import { isFault, type Fault } from '../fault.ts';

@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { FORM_LIFETIME } from '../../accounts/lifetimes.ts';
-import { typed } from '../../platform/forms.ts';
+import { typed } from '../../platform/browser/forms.ts';
 import { randomToken } from '../../platform/tokens.ts';
 
 /** Sets each showing of a form apart, so that the same change can be made twice on purpose. */

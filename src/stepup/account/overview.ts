@@ -1,7 +1,7 @@
 import { passkeyWaitsOf } from '../../login/policy/passkey-waits.ts';
 import { MFA, PHISHING_RESISTANT } from '../../login/records/levels.ts';
 import { sql, type Queries } from '../../platform/database.ts';
-import { field } from '../../platform/forms.ts';
+import { field } from '../../platform/browser/forms.ts';
 import { factorsOf } from '../factors/factor-store.ts';
 import { recoveryCodesLeft } from '../factors/recovery-codes.ts';
 import { phoneEnding, phoneOf } from '../sms/phones.ts';

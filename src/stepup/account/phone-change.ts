@@ -1,7 +1,7 @@
-import { possiblePhone } from '../../accounts/phone-number.ts';
-import { typed } from '../../platform/forms.ts';
+import { possiblePhone } from '../../accounts/values/phone-number.ts';
+import { typed } from '../../platform/browser/forms.ts';
 import { Problem } from '../../platform/problem.ts';
-import { redirect } from '../../platform/redirect.ts';
+import { redirect } from '../../platform/browser/redirect.ts';
 import { currentReference } from '../../platform/reference.ts';
 import { isFault, type Fault } from '../fault.ts';
 import { lastTextReference } from '../help-references.ts';

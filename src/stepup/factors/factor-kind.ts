@@ -1,4 +1,4 @@
-import type { TotpSettings } from '../../accounts/totp-settings.ts';
+import type { TotpSettings } from '../../accounts/values/totp-settings.ts';
 import type { Level } from '../../login/records/levels.ts';
 import type { Fault } from '../fault.ts';
 import type { Factor, FactorKey } from './factor-store.ts';

@@ -1,4 +1,4 @@
-import type { TotpSettings } from '../../accounts/totp-settings.ts';
+import type { TotpSettings } from '../../accounts/values/totp-settings.ts';
 import type { Level } from '../../login/records/levels.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import { milliseconds } from '../../platform/postgres/expressions.ts';

@@ -1,4 +1,4 @@
-import { isUnderRpId } from '../../accounts/rp-id.ts';
+import { isUnderRpId } from '../../accounts/values/rp-id.ts';
 import type { Factor } from './factor-store.ts';
 
 /**

@@ -1,4 +1,4 @@
-import { hashWrittenCode, newWrittenCode } from '../../accounts/codes.ts';
+import { hashWrittenCode, newWrittenCode } from '../../accounts/values/codes.ts';
 import { sql, type Queries } from '../../platform/database.ts';
 
 const COUNT = 10;

@@ -1,8 +1,8 @@
-import { audit } from '../../accounts/audit.ts';
-import { Refused } from '../../accounts/help-desk/refused.ts';
+import { audit } from '../../accounts/audit/audit.ts';
+import { Refused } from '../../accounts/refused.ts';
 import { stockContext } from '../../accounts/import/stock.ts';
 import type { Operation } from '../../accounts/operation.ts';
-import type { TotpSettings } from '../../accounts/totp-settings.ts';
+import type { TotpSettings } from '../../accounts/values/totp-settings.ts';
 import { sql } from '../../platform/database.ts';
 import type { Sealer } from '../../platform/keys/sealer.ts';
 import { clockOf } from './totp-codes.ts';

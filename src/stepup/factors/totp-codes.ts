@@ -1,6 +1,6 @@
 import { createGuardrails, generateSync } from 'otplib';
-import { codeIn } from '../../accounts/codes.ts';
-import type { TotpSettings } from '../../accounts/totp-settings.ts';
+import { codeIn } from '../../accounts/values/codes.ts';
+import type { TotpSettings } from '../../accounts/values/totp-settings.ts';
 import { DAY, SECOND } from '../../platform/clock.ts';
 import { sameToken } from '../../platform/tokens.ts';
 

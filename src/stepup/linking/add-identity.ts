@@ -7,11 +7,11 @@ import { findLogin } from '../../login/pipeline/login-store.ts';
 import type { Farewell } from '../../login/sessions/logout.ts';
 import type { Watch } from '../../notices/notices.ts';
 import type { Queries } from '../../platform/database.ts';
-import { saveWithReceipt } from '../attempt.ts';
-import { proofIsHeld } from '../leave.ts';
+import { saveWithReceipt } from '../requests/attempt.ts';
+import { proofIsHeld } from '../enrolment/leave.ts';
 import type { StepUpParts } from '../parts.ts';
-import { noteWhatLinked } from '../passkey-wait.ts';
-import type { Posted } from '../step-form.ts';
+import { noteWhatLinked } from '../enrolment/passkey-wait.ts';
+import type { Posted } from '../requests/step-form.ts';
 
 interface Added {
   watch: Watch;

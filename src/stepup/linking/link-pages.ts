@@ -2,7 +2,7 @@ import { mergeEffects, type MergeEffects } from '../../accounts/identities/merge
 import { sql, type Queries } from '../../platform/database.ts';
 import { noteForHelpDesk } from '../help-references.ts';
 import type { StepUpParts } from '../parts.ts';
-import type { Waiting } from '../waiting.ts';
+import type { Waiting } from '../requests/waiting.ts';
 
 /** Asks before anything is added, and says what becomes of the account that the identity has. */
 export async function showLink(

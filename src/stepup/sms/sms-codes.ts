@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { Response } from 'express';
-import { codeIn } from '../../accounts/codes.ts';
+import { codeIn } from '../../accounts/values/codes.ts';
 import { SMS_CODE_LIFETIME } from '../../accounts/lifetimes.ts';
 import { sql, type Queries, type Sql } from '../../platform/database.ts';
 import type { Fault } from '../fault.ts';

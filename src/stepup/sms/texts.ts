@@ -1,4 +1,4 @@
-import { countryOf } from '../../accounts/phone-number.ts';
+import { countryOf } from '../../accounts/values/phone-number.ts';
 import type { CanText } from '../../login/pipeline/factor-options.ts';
 import { HOUR } from '../../platform/clock.ts';
 import { sql } from '../../platform/database.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { accountOf, attachIdentity } from '../../../src/accounts/identities/attach.ts';
 import { mergeEffects } from '../../../src/accounts/identities/merge.ts';
-import { holderOfName } from '../../../src/accounts/names-at-services.ts';
+import { holderOfName } from '../../../src/accounts/at-services/names-at-services.ts';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { sql } from '../../../src/platform/database.ts';
 import { createSealer } from '../../../src/platform/keys/sealer.ts';

@@ -11,7 +11,7 @@ import {
 } from '../../../src/login/homes/identity-rules.ts';
 import { DAY } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';
-import { applyMigrations, migrate } from '../../../src/platform/migrate.ts';
+import { applyMigrations, migrate } from '../../../src/platform/postgres/migrate.ts';
 import { freshDatabase } from '../../support/database.ts';
 import { capturedLog } from '../../support/log.ts';
 

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { parse } from 'csv-parse/sync';
-import { audit } from '../../../src/accounts/audit.ts';
+import { audit } from '../../../src/accounts/audit/audit.ts';
 import { newId } from '../../../src/accounts/identifiers.ts';
 import { catchUp } from '../../../src/admin/console/counts/counting.ts';
 import { movePosition, positionOf } from '../../../src/admin/console/counts/position.ts';
-import { escaped } from '../../../src/demo/parties/xml.ts';
+import { escaped } from '../../../src/demo/parties/saml/xml.ts';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { HOUR, MINUTE } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';

@@ -37,7 +37,7 @@ test('every key that is asked for exists', () => {
     `effect.${name}`,
     ...fields.map((field) => `field.${field}`),
   ]);
-  const advice = found(read('src/admin/console/telling/remedies.ts'), /name: '([\w-]+)'/g);
+  const advice = found(read('src/admin/console/presentation/remedies.ts'), /name: '([\w-]+)'/g);
   const asked = found(code, /\bsay\('([^']+)'/g);
   assert.deepEqual(missing([...asked, ...ofChanges, ...advice.map((one) => `advice.${one}`)]), []);
 });

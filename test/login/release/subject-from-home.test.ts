@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { claimName } from '../../../src/accounts/names-at-services.ts';
+import { claimName } from '../../../src/accounts/at-services/names-at-services.ts';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { sql } from '../../../src/platform/database.ts';
 import { NAME_ID } from '../../../src/saml/xml/names.ts';

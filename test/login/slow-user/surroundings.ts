@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { parse } from 'yaml';
-import { reset, unlock } from '../../../src/accounts/help-desk/changes.ts';
+import { reset, unlock } from '../../../src/accounts/changes.ts';
 import { MINUTE } from '../../../src/platform/clock.ts';
 import { startWorld } from '../../support/world.ts';
 import { CLASSES } from './model.ts';

@@ -3,7 +3,7 @@ import { after, beforeEach, test } from 'node:test';
 import { listenOnLoopback } from '../../../src/demo/parties/listen.ts';
 import { DAY, HOUR } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';
-import { sweep } from '../../../src/platform/sweep.ts';
+import { sweep } from '../../../src/platform/postgres/sweep.ts';
 import { startWorld } from '../../support/world.ts';
 import { codeFor, OFFLINE, refresh, userinfo } from './code-flow.ts';
 

@@ -9,7 +9,7 @@ import { dropKey, publishKey, switchKey } from '../../../src/platform/keys/rollo
 import { createSealer } from '../../../src/platform/keys/sealer.ts';
 import { generateKey, KEY_USES } from '../../../src/platform/keys/stored-keys.ts';
 import { createMetrics } from '../../../src/platform/metrics.ts';
-import { migrate } from '../../../src/platform/migrate.ts';
+import { migrate } from '../../../src/platform/postgres/migrate.ts';
 import { freshDatabase } from '../../support/database.ts';
 import { capturedLog } from '../../support/log.ts';
 

@@ -11,7 +11,11 @@ import { lastingTables } from '../../../src/platform/backup/tables.ts';
 import { connectDatabase, sql } from '../../../src/platform/database.ts';
 import { SEALED_PLACES } from '../../../src/platform/keys/reseal.ts';
 import { createSealer } from '../../../src/platform/keys/sealer.ts';
-import { applyMigrations, migrate, pendingMigrations } from '../../../src/platform/migrate.ts';
+import {
+  applyMigrations,
+  migrate,
+  pendingMigrations,
+} from '../../../src/platform/postgres/migrate.ts';
 import { checkPostgres } from '../../../src/platform/postgres/check.ts';
 import { ownTables } from '../../../src/platform/postgres/own-tables.ts';
 import { freshDatabase } from '../../support/database.ts';

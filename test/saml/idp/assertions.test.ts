@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { keyDescriptor } from '../../../src/demo/parties/saml-metadata.ts';
+import { keyDescriptor } from '../../../src/demo/parties/saml/metadata.ts';
 import { credentials } from '../../support/credentials.ts';
 import { startWorld } from '../../support/world.ts';
 import { replacing } from '../edits.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { sign } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { signXml } from '../../../src/demo/parties/xml-signature.ts';
+import { signXml } from '../../../src/demo/parties/saml/xml-signature.ts';
 import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { credentials } from '../../support/credentials.ts';
 import { startWorld } from '../../support/world.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { SAML } from '@node-saml/node-saml';
 import { withQuery } from '../../../src/demo/parties/party.ts';
-import { fetchStileMetadata } from '../../../src/demo/parties/saml-metadata.ts';
+import { fetchStileMetadata } from '../../../src/demo/parties/saml/metadata.ts';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { startWorld } from '../../support/world.ts';
 

@@ -1,7 +1,7 @@
 import { after } from 'node:test';
 import { parseConfig } from '../../../src/config/load.ts';
 import { createMetrics } from '../../../src/platform/metrics.ts';
-import { beginGeneration } from '../../../src/platform/generation.ts';
+import { beginGeneration } from '../../../src/platform/process/generation.ts';
 import { createTrust } from '../../../src/saml/metadata/trust.ts';
 import { movableClock } from '../../support/clock.ts';
 import { freshDatabase } from '../../support/database.ts';

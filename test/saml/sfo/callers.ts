@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { parseXml, textOf } from '../../../src/demo/parties/xml.ts';
-import { statusOf } from '../../../src/demo/parties/saml-received.ts';
+import { parseXml, textOf } from '../../../src/demo/parties/saml/xml.ts';
+import { statusOf } from '../../../src/demo/parties/saml/received.ts';
 
 export const LEVEL_2 = 'https://login.example.org/assurance/sfo-level2';
 export const LEVEL_3 = 'https://login.example.org/assurance/sfo-level3';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
-import { reserveNames } from '../../../src/accounts/help-desk/find-accounts.ts';
+import { reserveNames } from '../../../src/accounts/search/find-accounts.ts';
 import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { MINUTE } from '../../../src/platform/clock.ts';
 import { sql } from '../../../src/platform/database.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { fetchStileMetadata } from '../../../src/demo/parties/saml-metadata.ts';
+import { fetchStileMetadata } from '../../../src/demo/parties/saml/metadata.ts';
 import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { HOUR } from '../../../src/platform/clock.ts';
 import { startWorld } from '../../support/world.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { fetchStileMetadata } from '../../../src/demo/parties/saml-metadata.ts';
-import { encryptAssertion } from '../../../src/demo/parties/xml-encryption.ts';
+import { fetchStileMetadata } from '../../../src/demo/parties/saml/metadata.ts';
+import { encryptAssertion } from '../../../src/demo/parties/saml/xml-encryption.ts';
 import { PPT } from '../../../src/login/records/levels.ts';
 import { credentials } from '../../support/credentials.ts';
 import { startWorld } from '../../support/world.ts';

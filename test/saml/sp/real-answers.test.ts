@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { X509Certificate } from 'node:crypto';
 import { after, beforeEach, test } from 'node:test';
-import { keyDescriptor } from '../../../src/demo/parties/saml-metadata.ts';
+import { keyDescriptor } from '../../../src/demo/parties/saml/metadata.ts';
 import { PPT } from '../../../src/login/records/levels.ts';
 import { credentials } from '../../support/credentials.ts';
 import { startWorld } from '../../support/world.ts';

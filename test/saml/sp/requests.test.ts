@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
-import { checkSignatureOf } from '../../../src/demo/parties/saml-binding.ts';
-import { fetchStileMetadata } from '../../../src/demo/parties/saml-metadata.ts';
-import { signedRoot } from '../../../src/demo/parties/xml-signature.ts';
+import { checkSignatureOf } from '../../../src/demo/parties/saml/binding.ts';
+import { fetchStileMetadata } from '../../../src/demo/parties/saml/metadata.ts';
+import { signedRoot } from '../../../src/demo/parties/saml/xml-signature.ts';
 import { PPT } from '../../../src/login/records/levels.ts';
 import { startWorld } from '../../support/world.ts';
 import { inTurn, replacing, setting } from '../edits.ts';

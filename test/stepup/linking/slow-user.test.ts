@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, afterEach, test } from 'node:test';
-import { setSuspended } from '../../../src/accounts/help-desk/changes.ts';
+import { setSuspended } from '../../../src/accounts/changes.ts';
 import { MFA } from '../../../src/login/records/levels.ts';
 import { DAY, MINUTE } from '../../../src/platform/clock.ts';
 import { linkingShortCuts } from '../../support/linking.ts';

@@ -1,6 +1,6 @@
 import type { HomeRules } from '../../identities/arrival.ts';
-import { readPhone, readUser, type Reading } from '../../cells.ts';
-import type { CountryCode } from '../../phone-number.ts';
+import { readPhone, readUser, type Reading } from '../../values/cells.ts';
+import type { CountryCode } from '../../values/phone-number.ts';
 import { quoted, unreadable, type Faults } from '../faults.ts';
 import { readName, readTable, type Row } from '../files/table.ts';
 import type { TextFile } from '../files/text-file.ts';

@@ -1,5 +1,5 @@
 import { empty, sql } from '../../../platform/database.ts';
-import { holderOf } from '../../imported-identifiers.ts';
+import { holderOf } from '../../at-services/imported-identifiers.ts';
 import { quoted } from '../faults.ts';
 import { disagreeing, forbid, type Import } from '../staging.ts';
 

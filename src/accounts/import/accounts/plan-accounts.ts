@@ -1,5 +1,5 @@
 import { sql } from '../../../platform/database.ts';
-import { holderOf } from '../../imported-identifiers.ts';
+import { holderOf } from '../../at-services/imported-identifiers.ts';
 import { countOf, keepAs, NEW_ID, type Import } from '../staging.ts';
 import { forbidClashes, forbidChangesInUse, forbidContradictions } from './clashes.ts';
 

@@ -1,6 +1,6 @@
 import { sql } from '../../../platform/database.ts';
 import { expectedName } from '../../identifiers.ts';
-import { comparable } from '../../imported-identifiers.ts';
+import { comparable } from '../../at-services/imported-identifiers.ts';
 import { accountsOfUsers } from '../named-accounts.ts';
 import { stage, type Import } from '../staging.ts';
 import type { AccountRow } from './account-row.ts';

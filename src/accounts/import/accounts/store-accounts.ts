@@ -1,5 +1,5 @@
 import { sql } from '../../../platform/database.ts';
-import { setPhones } from '../../help-desk/changes.ts';
+import { setPhones } from '../../changes.ts';
 import { auditEach, batchesOf, type Import } from '../staging.ts';
 import { CHANGED_ACCOUNTS } from './plan-accounts.ts';
 

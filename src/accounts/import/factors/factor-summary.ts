@@ -1,5 +1,5 @@
 import { sql, type Queries, type Sql } from '../../../platform/database.ts';
-import { isUnderRpId } from '../../rp-id.ts';
+import { isUnderRpId } from '../../values/rp-id.ts';
 import { batchesOf, countOf } from '../staging.ts';
 
 export interface FactorSummary {

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { ScureBase32Plugin } from 'otplib';
 import { sql } from '../../../platform/database.ts';
 import { expectedName } from '../../identifiers.ts';
-import { comparable } from '../../imported-identifiers.ts';
+import { comparable } from '../../at-services/imported-identifiers.ts';
 import type { Place } from '../faults.ts';
 import type { Entry, Person, Token } from '../formats/entry.ts';
 import { accountsOfUsers } from '../named-accounts.ts';

@@ -1,5 +1,5 @@
 import { sql } from '../../../platform/database.ts';
-import { expectPeople, type Newcomer } from '../../help-desk/find-accounts.ts';
+import { expectPeople, type Newcomer } from '../../search/find-accounts.ts';
 import { auditEach, batchesOf, countOf, type Import } from '../staging.ts';
 import { giveTokens, type Gift } from '../stock.ts';
 import { NEEDED_NEWCOMERS } from './factor-summary.ts';

@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse';
-import { cleanCell, readUser, type Reading } from '../../cells.ts';
+import { cleanCell, readUser, type Reading } from '../../values/cells.ts';
 import { atLine, type Faults, type Place } from '../faults.ts';
 import { columnName, findHeader, LENIENT, type Columns, type Header } from './table-header.ts';
 import { hasUnknownLetters, UNKNOWN_LETTERS, type TextFile } from './text-file.ts';

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { decodeStream } from '../../../platform/text-encoding.ts';
+import { decodeStream } from '../../../platform/text/text-encoding.ts';
 
 const CHUNK_BYTES = 65_536;
 const HEAD_LENGTH = 200_000;

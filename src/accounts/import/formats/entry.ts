@@ -1,4 +1,4 @@
-import type { TotpSettings } from '../../totp-settings.ts';
+import type { TotpSettings } from '../../values/totp-settings.ts';
 import type { Faults, Place } from '../faults.ts';
 
 /** What every format is read into: one token or, from Keycloak, one user with theirs. */

@@ -1,5 +1,5 @@
 import { cose, isoCBOR } from '@simplewebauthn/server/helpers';
-import { isRpId } from '../../rp-id.ts';
+import { isRpId } from '../../values/rp-id.ts';
 import { quoted } from '../faults.ts';
 import { BadEntry, skipped, type PasskeyKey, type Skipped } from './entry.ts';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import * as factors from '../../../help-desk/operations/factors.ts';
-import { timeText } from '../../../platform/time-text.ts';
+import { timeText } from '../../../platform/text/time-text.ts';
 import * as answers from '../answers.ts';
 import { text, user, userIn } from '../inputs.ts';
 import { route } from '../route.ts';

@@ -1,6 +1,6 @@
-import { Refused } from '../../../accounts/help-desk/refused.ts';
+import { Refused } from '../../../accounts/refused.ts';
 import type { OperationName } from '../../../help-desk/actor.ts';
-import { field } from '../../../platform/forms.ts';
+import { field } from '../../../platform/browser/forms.ts';
 import { randomToken } from '../../../platform/tokens.ts';
 import { given } from '../input.ts';
 import type { Person } from '../pages/person.ts';

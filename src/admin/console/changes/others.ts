@@ -1,4 +1,4 @@
-import { Refused } from '../../../accounts/help-desk/refused.ts';
+import { Refused } from '../../../accounts/refused.ts';
 import { dismissConflict, listConflicts } from '../../../help-desk/operations/conflicts.ts';
 import { activationCode } from '../../../help-desk/operations/factors.ts';
 import { freeSubject } from '../../../help-desk/operations/subjects.ts';

@@ -1,4 +1,4 @@
-import { Refused } from '../../../accounts/help-desk/refused.ts';
+import { Refused } from '../../../accounts/refused.ts';
 import type { OperationName } from '../../../help-desk/actor.ts';
 import * as account from '../../../help-desk/operations/account.ts';
 import * as factors from '../../../help-desk/operations/factors.ts';

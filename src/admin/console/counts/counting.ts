@@ -2,7 +2,7 @@ import { SECOND } from '../../../platform/clock.ts';
 import type { Database } from '../../../platform/database.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { messageOf } from '../../../platform/problem.ts';
-import { repeat } from '../../../platform/repeat.ts';
+import { repeat } from '../../../platform/process/repeat.ts';
 import { countAudit } from './count-audit.ts';
 import { countPeople } from './count-people.ts';
 

@@ -1,4 +1,4 @@
-import type { Reach } from '../../../accounts/help-desk/reach.ts';
+import type { Reach } from '../../../accounts/search/reach.ts';
 import { dayOf } from '../../../accounts/identities/visits.ts';
 import { DAY } from '../../../platform/clock.ts';
 import { sql, type Queries, type Sql } from '../../../platform/database.ts';

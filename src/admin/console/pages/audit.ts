@@ -1,13 +1,13 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import type { AuditPage, AuditRow } from '../../../accounts/help-desk/audit-search.ts';
+import type { AuditPage, AuditRow } from '../../../accounts/audit/audit-search.ts';
 import { searchAudit, type AuditFilter } from '../../../help-desk/operations/audit.ts';
 import { identifierOf } from '../../../help-desk/user-names.ts';
-import { timeText } from '../../../platform/time-text.ts';
+import { timeText } from '../../../platform/text/time-text.ts';
 import { given, time, wholeNumber } from '../input.ts';
 import { orRefusal } from '../refusals.ts';
-import { BYTE_ORDER_MARK, csvLine } from '../telling/csv.ts';
-import { entryOf } from '../telling/entries.ts';
+import { BYTE_ORDER_MARK, csvLine } from '../presentation/csv.ts';
+import { entryOf } from '../presentation/entries.ts';
 import type { Visit } from '../visit.ts';
 import { suggestions } from './parties.ts';
 

@@ -1,4 +1,4 @@
-import { Refused } from '../../../accounts/help-desk/refused.ts';
+import { Refused } from '../../../accounts/refused.ts';
 import { explain, type Explanation } from '../../../help-desk/explain/explanation.ts';
 import type { Parties } from '../../../help-desk/explain/setting.ts';
 import { show } from '../../../help-desk/operations/account.ts';

@@ -1,9 +1,9 @@
-import type { Reach } from '../../../accounts/help-desk/reach.ts';
+import type { Reach } from '../../../accounts/search/reach.ts';
 import { perform } from '../../../help-desk/perform.ts';
 import { DAYS_RANKED, figuresOf, type Failing, type Figures } from '../counts/figures.ts';
 import { WAYS } from '../counts/outcomes.ts';
 import { DAYS_SHOWN, type Measure } from '../counts/tally.ts';
-import { chartOf, type Chart } from '../telling/chart.ts';
+import { chartOf, type Chart } from '../presentation/chart.ts';
 import type { Visit } from '../visit.ts';
 
 const LABELS = {

@@ -1,6 +1,6 @@
-import { Refused } from '../../../accounts/help-desk/refused.ts';
+import { Refused } from '../../../accounts/refused.ts';
 import { keysOf } from '../../../accounts/identities/arrival.ts';
-import { wordsOf } from '../../../accounts/name-words.ts';
+import { wordsOf } from '../../../accounts/search/name-words.ts';
 import { homeInReach } from '../../../help-desk/with-user.ts';
 import { homeKey, type HomeOrganisation } from '../../../login/records/home-organisation.ts';
 import type { Service } from '../../../login/records/login-request.ts';

@@ -1,6 +1,6 @@
-import type { Overview } from '../../../accounts/help-desk/overview.ts';
-import type { Refused } from '../../../accounts/help-desk/refused.ts';
-import { enrolmentFactsOf } from '../../../accounts/strict-enrolment.ts';
+import type { Overview } from '../../../accounts/search/overview.ts';
+import type { Refused } from '../../../accounts/refused.ts';
+import { enrolmentFactsOf } from '../../../accounts/enrolment/strict-enrolment.ts';
 import { show } from '../../../help-desk/operations/account.ts';
 import { searchAudit } from '../../../help-desk/operations/audit.ts';
 import { exportUser } from '../../../help-desk/operations/export.ts';
@@ -9,8 +9,8 @@ import { withUser, type UserName } from '../../../help-desk/with-user.ts';
 import { smsBarOf } from '../../../login/next-step/strict-enrolment.ts';
 import { Problem } from '../../../platform/problem.ts';
 import { required } from '../input.ts';
-import { entryOf, type Entry } from '../telling/entries.ts';
-import { remediesFor, troubleIn, type Remedy } from '../telling/remedies.ts';
+import { entryOf, type Entry } from '../presentation/entries.ts';
+import { remediesFor, troubleIn, type Remedy } from '../presentation/remedies.ts';
 import type { Visit } from '../visit.ts';
 
 const TIMELINE = 25;

@@ -2,7 +2,7 @@ import { referenceIn } from '../../../help-desk/operations/audit.ts';
 import { find } from '../../../help-desk/operations/find.ts';
 import { given, wholeNumber } from '../input.ts';
 import { orRefusal } from '../refusals.ts';
-import { entryOf } from '../telling/entries.ts';
+import { entryOf } from '../presentation/entries.ts';
 import type { Visit } from '../visit.ts';
 import { storyOf } from './person.ts';
 

@@ -1,7 +1,7 @@
 import {
   directoryChangesPhone,
   takePhoneFromDirectory,
-} from '../../../accounts/directory-phone.ts';
+} from '../../../accounts/enrolment/directory-phone.ts';
 import type { Notices } from '../../../notices/notices.ts';
 import type { Clock } from '../../../platform/clock.ts';
 import { atomically, type Queries } from '../../../platform/database.ts';

@@ -1,4 +1,4 @@
-import { withQuery } from '../../../platform/redirect.ts';
+import { withQuery } from '../../../platform/browser/redirect.ts';
 import type { StepOf } from '../../next-step/step.ts';
 import { heldPath, loginPath, type Login, type Progress } from '../../records/login.ts';
 

@@ -1,6 +1,6 @@
 import { Router } from 'express';
-import { reportFailure } from '../../../accounts/failures.ts';
-import { redirect } from '../../../platform/redirect.ts';
+import { reportFailure } from '../../../accounts/audit/failures.ts';
+import { redirect } from '../../../platform/browser/redirect.ts';
 import { currentReference } from '../../../platform/reference.ts';
 import { heldPath, loginPath } from '../../records/login.ts';
 import { decide } from '../decide.ts';

@@ -1,4 +1,4 @@
-import { takePhoneFromDirectory } from '../../../accounts/directory-phone.ts';
+import { takePhoneFromDirectory } from '../../../accounts/enrolment/directory-phone.ts';
 import type { Arrival } from '../../../accounts/identities/arrival.ts';
 import { accountOf } from '../../../accounts/identities/attach.ts';
 import { identityForLogin } from '../../../accounts/identities/identity-for-login.ts';

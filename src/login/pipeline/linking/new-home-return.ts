@@ -5,7 +5,7 @@ import type { HomeAnswer, HomeLogin, Signals } from '../../records/home-login.ts
 import type { HomeRequest } from '../../records/home-organisation.ts';
 import type { Link } from '../../records/link.ts';
 import type { Progress } from '../../records/login.ts';
-import { progressAfter } from '../home-return.ts';
+import { progressAfter } from '../home/home-return.ts';
 import type { LoginParts } from '../parts.ts';
 import { openGateAccount } from './gate-account.ts';
 

@@ -3,9 +3,9 @@ import type { Service } from '../../../login/records/login-request.ts';
 import type { Answer } from '../../../login/records/outcome.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { Problem } from '../../../platform/problem.ts';
-import type { Authorization } from '../authorization.ts';
-import { saveAnswer } from '../code.ts';
-import type { Fault } from '../return-address.ts';
+import type { Authorization } from '../authorization/authorization.ts';
+import { saveAnswer } from '../authorization/code.ts';
+import type { Fault } from '../authorization/return-address.ts';
 import { decideDeviceRequest } from './requests.ts';
 
 interface Device {

@@ -1,10 +1,10 @@
-import { hashWrittenCode } from '../../../accounts/codes.ts';
+import { hashWrittenCode } from '../../../accounts/values/codes.ts';
 import type { LoginRequest } from '../../../login/records/login-request.ts';
 import { HOUR, SECOND } from '../../../platform/clock.ts';
 import { sql, UNFLUSHED, type Queries, type Sql } from '../../../platform/database.ts';
 import { hashToken } from '../../../platform/tokens.ts';
-import { LIFETIMES } from '../lifetimes.ts';
-import type { Fault } from '../return-address.ts';
+import { LIFETIMES } from '../tokens/lifetimes.ts';
+import type { Fault } from '../authorization/return-address.ts';
 
 /** At first, and again on top for each poll that comes too soon (RFC 8628, 3.5). */
 export const POLL_INTERVAL = 5 * SECOND;

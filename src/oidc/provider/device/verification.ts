@@ -1,13 +1,13 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
-import { reportFailure } from '../../../accounts/failures.ts';
+import { reportFailure } from '../../../accounts/audit/failures.ts';
 import type { Pipeline } from '../../../login/pipeline/pipeline.ts';
-import { field, typed } from '../../../platform/forms.ts';
+import { field, typed } from '../../../platform/browser/forms.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { concern } from '../../../platform/reference.ts';
 import { deviceClient, type Clients } from '../clients.ts';
 import { issuerOf } from '../issuer.ts';
 import { VERIFICATION_PATH } from '../library/paths.ts';
-import { faultOf } from '../refusals.ts';
+import { faultOf } from '../authorization/refusals.ts';
 import { refuseDevice } from './decision.ts';
 import { throttled } from './guesses.ts';
 import { claimUserCode, type DeviceRequest } from './requests.ts';

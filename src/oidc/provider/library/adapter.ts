@@ -9,7 +9,7 @@ import { concernHome } from '../../../login/homes/concern.ts';
 import { SECOND } from '../../../platform/clock.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { concern } from '../../../platform/reference.ts';
-import { judgeToken, type TokenPolicy } from '../judge-token.ts';
+import { judgeToken, type TokenPolicy } from '../tokens/judge-token.ts';
 import {
   consumeToken,
   deleteRecord,
@@ -17,8 +17,8 @@ import {
   findToken,
   type AnswerRecord,
   type FoundToken,
-} from '../records.ts';
-import { renew } from '../renewal.ts';
+} from '../tokens/records.ts';
+import { renew } from '../tokens/renewal.ts';
 import { consumeWithToken, refuseAsUsed, saveIssuedToken } from './code-exchange.ts';
 import { deviceCodes } from './device-codes.ts';
 import { dropFromScope, grantPayload, isCallTo, refuseFromAdapter } from './undocumented.ts';

@@ -1,11 +1,11 @@
 import { decodeJwt } from 'jose';
 import { errors, type Configuration, type KoaContextWithOIDC } from 'oidc-provider';
 import { SECOND } from '../../../platform/clock.ts';
-import { field } from '../../../platform/forms.ts';
+import { field } from '../../../platform/browser/forms.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Api, Clients } from '../clients.ts';
-import { judgeToken, type TokenPolicy } from '../judge-token.ts';
-import { deleteToken, findToken, saveToken } from '../records.ts';
+import { judgeToken, type TokenPolicy } from '../tokens/judge-token.ts';
+import { deleteToken, findToken, saveToken } from '../tokens/records.ts';
 import { API_TOKEN, recordOf } from './adapter.ts';
 import {
   asksForScope,

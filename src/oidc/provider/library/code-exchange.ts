@@ -2,7 +2,7 @@
 // and so with one wait for the disk.
 import { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import type { Queries } from '../../../platform/database.ts';
-import { consumeToken, exchangeCode, saveToken, type Token } from '../records.ts';
+import { consumeToken, exchangeCode, saveToken, type Token } from '../tokens/records.ts';
 import type { Middleware } from './failures.ts';
 import { refuseFromAdapter } from './undocumented.ts';
 

@@ -2,8 +2,8 @@ import { errors, Provider, type Adapter } from 'oidc-provider';
 import type { Platform } from '../../../platform/platform.ts';
 import type { Clients } from '../clients.ts';
 import { deviceRequestIdOf, notePoll, saveDeviceRequest } from '../device/requests.ts';
-import { loginRequestOf } from '../login-request.ts';
-import { knownClient, type Fault } from '../return-address.ts';
+import { loginRequestOf } from '../authorization/login-request.ts';
+import { knownClient, type Fault } from '../authorization/return-address.ts';
 import { refuseFromAdapter, validRequestOf } from './undocumented.ts';
 
 /** A device code is a waiting request at first, and one of the `approved` tokens afterwards. */

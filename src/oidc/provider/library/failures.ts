@@ -1,5 +1,5 @@
 import type { errors, KoaContextWithOIDC, Provider } from 'oidc-provider';
-import { reportFailure, type Failure } from '../../../accounts/failures.ts';
+import { reportFailure, type Failure } from '../../../accounts/audit/failures.ts';
 import type { Platform } from '../../../platform/platform.ts';
 import { Problem } from '../../../platform/problem.ts';
 import { concern, currentReference } from '../../../platform/reference.ts';

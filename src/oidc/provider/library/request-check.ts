@@ -1,7 +1,7 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { errors, interactionPolicy, type Provider } from 'oidc-provider';
-import type { Fault } from '../return-address.ts';
+import type { Fault } from '../authorization/return-address.ts';
 import { stopWhenValid, validRequestOf, type ValidRequest } from './undocumented.ts';
 
 /**

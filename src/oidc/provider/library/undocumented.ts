@@ -3,10 +3,10 @@
 // Only types are imported: the library is slow to load, and some of this is used without it.
 import type * as Library from 'oidc-provider';
 import type { AdapterPayload, KoaContextWithOIDC as Context, Provider } from 'oidc-provider';
-import { field } from '../../../platform/forms.ts';
-import type { Authorization } from '../authorization.ts';
+import { field } from '../../../platform/browser/forms.ts';
+import type { Authorization } from '../authorization/authorization.ts';
 import { spaced } from '../parameters.ts';
-import type { AnswerRecord } from '../records.ts';
+import type { AnswerRecord } from '../tokens/records.ts';
 
 /** Left to itself, it would build the addresses that it publishes from the Host header. */
 export function addressFromIssuer(provider: Provider): void {

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { MINUTE, SECOND } from '../../../platform/clock.ts';
-import { isProtected } from '../../../platform/protected-url.ts';
+import { isProtected } from '../../../platform/outgoing/protected-url.ts';
 import type { Metadata } from '../reading/document.ts';
 import { bodyOf, get, HostDown } from './http.ts';
 import type { Pin } from '../reading/pin.ts';

@@ -1,0 +1,26 @@
+import { WHY_NO_SMS } from '../../login/next-step/strict-enrolment.ts';
+import { noteForHelpDesk } from '../help-references.ts';
+import type { StepUpParts } from '../parts.ts';
+import { phoneOf } from '../sms/phones.ts';
+import type { Waiting } from '../requests/waiting.ts';
+
+/** Says that no factor can be set up, with a reference under which the help desk reads why. */
+export async function showImpossible(
+  parts: StepUpParts,
+  waiting: Waiting<'impossible'>,
+): Promise<void> {
+  const { accountId, homeLogin } = waiting.session;
+  const { passkeyCountsAt, smsBar, reason } = waiting.step;
+  const noText = smsBar ? WHY_NO_SMS[smsBar] : await whyNoText(parts, accountId);
+  const helpReference = await noteForHelpDesk(parts, accountId, 'enrolment-impossible', {
+    service: waiting.login.request.service.name,
+    home: parts.homes.all().find(homeLogin.home)?.name,
+    cause: passkeyCountsAt ? reason : `no activation code, no recent MFA at home, and ${noText}`,
+  });
+  waiting.show(passkeyCountsAt ? 'passkey-waits' : 'mfa-impossible', { helpReference });
+}
+
+async function whyNoText({ database, texts }: StepUpParts, accountId: string): Promise<string> {
+  if (!texts.enabled) return 'no SMS provider';
+  return (await phoneOf(database, accountId)) ? 'a phone outside sms.countries' : 'no phone';
+}

@@ -1,0 +1,22 @@
+import type { Session } from '../../login/records/session.ts';
+import { empty, sql, type Database, type Queries } from '../../platform/database.ts';
+import { Problem } from '../../platform/problem.ts';
+
+/**
+ * Does the work in a transaction, alone on the session's account, and only if the session lives.
+ * `columns` are read for it once the lock is held.
+ */
+export function withSessionsAccount<Result, Row extends object = object>(
+  database: Database,
+  { id, accountId }: Session,
+  work: (transaction: Queries, row: Row) => Promise<Result>,
+  columns = empty,
+): Promise<Result> {
+  return database.transaction(async (transaction) => {
+    await transaction.run(sql`SELECT FROM accounts WHERE id = ${accountId} FOR NO KEY UPDATE`);
+    // Asked after the lock is held, so that a reset which held it first is seen.
+    const row = await transaction.first<Row>(sql`SELECT ${columns} FROM sessions WHERE id = ${id}`);
+    if (!row) throw new Problem('login-gone', 'the session has just ended');
+    return work(transaction, row);
+  });
+}
