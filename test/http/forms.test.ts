@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, describe, test } from 'node:test';
+import { listenOnLoopback } from '../../src/demo/parties/listen.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld();
@@ -13,6 +14,17 @@ const PROTOCOL_ENDPOINTS = [
   '/saml/idp/sso',
   '/saml/sp/acs',
 ];
+
+/** A reload may replace it, so the app shows it only to the requests that it handles. */
+async function runningRouter() {
+  let router;
+  const probe = await listenOnLoopback((req, res) => {
+    world.app.handler(req, res);
+    router = req.app.router;
+  });
+  await fetch(`${probe.url}/healthz`).finally(() => probe.close());
+  return router;
+}
 
 /** Read from the running router, so that a new form is held to these tests without being named. */
 function postRoutes(router): string[] {
@@ -28,7 +40,7 @@ async function visitor() {
   return { browser, csrf };
 }
 
-const routes = postRoutes(world.app.handler.router);
+const routes = postRoutes(await runningRouter());
 const [ada, stranger] = [await visitor(), await visitor()];
 
 test('the search for routes finds the protocols, the step-up and the account page', () => {
