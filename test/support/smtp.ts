@@ -10,7 +10,7 @@ export async function startSmtp(options: object = {}) {
     port: 0,
     received: [],
     /** Gives the answer to RCPT TO, as `[code, text]`, or nothing to accept. */
-    refusal: (_address: string) => undefined,
+    refusal: (() => undefined) as (address: string) => [number, string] | undefined,
     /** While set, a message is read to its end and never answered. */
     onStall: undefined,
     url: (login = '') => `smtp://${login}127.0.0.1:${smtp.port}`,

@@ -65,6 +65,7 @@ export async function* batchesOf<Row extends object>(
 }
 
 /** Each row that the query finds is a fault. It must have a `position` and a `place`. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- It names what the SQL gives.
 export async function forbid<Row extends object>(
   { transaction, faults }: Import,
   query: Sql,

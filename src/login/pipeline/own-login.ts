@@ -34,6 +34,7 @@ interface Row<Also> {
  * The same in one statement with its session, the facts for `decide`, and the expression `also`.
  * `writes` are further WITH queries, which find the login, if it is this browser's, in `own`.
  */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- It names what the SQL gives.
 export async function ownLoginAndSession<Also>(
   parts: LoginParts,
   res: Response,

@@ -6,6 +6,7 @@ import { Problem } from '../../platform/problem.ts';
  * Does the work in a transaction, alone on the session's account, and only if the session lives.
  * `columns` are read for it once the lock is held.
  */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- It names what the SQL gives.
 export function withSessionsAccount<Result, Row extends object = object>(
   database: Database,
   { id, accountId }: Session,

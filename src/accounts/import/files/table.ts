@@ -53,8 +53,8 @@ async function* recordsOf(file: TextFile, { offset, delimiter }: Header): AsyncG
   }).on('error', () => undefined);
 
   async function* feed(piece?: string): AsyncGenerator<string[]> {
-    const failure = await new Promise<Error | null | void>((resolve) => {
-      if (piece === undefined) parser.end(resolve);
+    const failure = await new Promise<Error | null | undefined>((resolve) => {
+      if (piece === undefined) parser.end((error?: Error | null) => resolve(error));
       else parser.write(piece, resolve);
     });
     yield* records.splice(0);

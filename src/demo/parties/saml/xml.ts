@@ -32,6 +32,7 @@ export function parseXml(xml: string): Element {
   const refuse = (fault: unknown): never => {
     throw new Error(`malformed XML: ${String(fault)}`);
   };
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- xmldom 0.8 has no other way.
   const parser = new DOMParser({ errorHandler: refuse });
   const root: unknown = parser.parseFromString(xml, 'text/xml').documentElement;
   return isElement(root) ? root : refuse('it has no root');

@@ -1,5 +1,4 @@
 import type { Response } from 'express';
-import { reportFailure } from '../../../accounts/audit/failures.ts';
 import type { LoginRequest } from '../../../login/records/login-request.ts';
 import type { Answer, Outcome, PreparedReply } from '../../../login/records/outcome.ts';
 import type { Platform } from '../../../platform/platform.ts';
