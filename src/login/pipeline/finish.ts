@@ -12,7 +12,7 @@ import type { Login } from '../records/login.ts';
 import type { StepOf } from '../next-step/step.ts';
 import type { Answer, Outcome } from '../records/outcome.ts';
 import type { LoginParts } from './parts.ts';
-import type { Session } from '../records/session.ts';
+import type { Proof, Session } from '../records/session.ts';
 import { sideFor } from '../records/sides.ts';
 import type { SessionChange } from '../sessions/session-store.ts';
 
@@ -48,7 +48,8 @@ export async function finish(
     ${keepingPairwise(parts, service, outcome)} ${prepared ? sql`, ${prepared.writes}` : empty}
     ${audited ? auditStatement(row) : sql`SELECT`} FROM finished`);
   newSession?.giveCookie();
-  if (finished === 0) throw new Problem('login-gone', 'the login or its session has just ended');
+  if (finished === 0)
+    throw new Problem('login-gone', 'the login or what it rests on has just ended');
   if (service.secondFactorOnly) await parts.sessions.endForLogin(login.id);
 
   log.info({ account: accountId, ...detail, ...(refused && { audited }) }, 'login ended');
@@ -102,11 +103,25 @@ function finishing(
   if (outcome.kind === 'refusal') return sql`finished AS (${taken})`;
   const session = isNewSession
     ? sql`started WHERE NOT suspended`
-    : sql`sessions WHERE sessions.id = ${outcome.session.id} FOR KEY SHARE OF sessions`;
+    : sql`sessions WHERE sessions.id = ${outcome.session.id} AND ${stillStands(outcome)}
+          FOR KEY SHARE OF sessions`;
   return sql`
     taken AS (${taken}),
     finished AS (SELECT account_id, identity_id FROM taken, ${session})
     ${service.protocol === 'account' ? empty : joining(service, outcome)}`;
+}
+
+/** The session was read before the directory was asked, and its account may have changed since. */
+function stillStands({ basis: { proofs } }: Answer): Sql {
+  return sql`EXISTS (
+    SELECT FROM accounts WHERE id = sessions.account_id AND suspended_at IS NULL
+    ${proofs.reduce((all, proof) => sql`${all} AND ${proofStands(proof)}`, empty)})`;
+}
+
+function proofStands({ factorId, keptAt, at }: Proof): Sql {
+  return factorId === undefined
+    ? sql`coalesce(codes_renewed_at <= ${new Date(keptAt ?? at)}, true)`
+    : sql`EXISTS (SELECT FROM factors WHERE id = ${factorId})`;
 }
 
 function joining({ protocol, id }: Service, { session, subject }: Answer): Sql {

@@ -54,7 +54,9 @@ export async function openSession(
     await logout.end(former.id);
   }
   const fresh = sessionAfter(undefined, homeRequest, person, clock());
-  if (!candidate) return { session: await sessions.start(res, fresh) };
+  // Where others are waited for, it is stored at once, so that a reset meanwhile has a session to end.
+  const waits = former !== undefined || parts.directory !== undefined;
+  if (!candidate || waits) return { session: await sessions.start(res, fresh) };
   const session = { ...fresh, imported: candidate.imported, suspended: candidate.suspended };
   return { session, factorFacts, newSession: sessions.starting(res, session) };
 }
