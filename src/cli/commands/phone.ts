@@ -10,6 +10,7 @@ import type { Operation } from '../../accounts/operation.ts';
 import type { CountryCode } from '../../accounts/values/phone-number.ts';
 import type { Config } from '../../config/schema.ts';
 import { createNotices } from '../../notices/notices.ts';
+import { withoutFormulas } from '../../platform/spreadsheet.ts';
 import type { Queries } from '../../platform/database.ts';
 import { configOf } from '../options/config-option.ts';
 import { countryOption } from '../options/country-option.ts';
@@ -84,8 +85,7 @@ async function printPlan(transaction: Queries): Promise<void> {
   console.error(`Dry run: ${counted(count, 'row')} read, nothing stored.`);
 }
 
-/** The apostrophe keeps a spreadsheet from running a name as a formula. */
 function csvCell(text: string): string {
-  const inert = text.replace(/^[=+@-]/, "'$&");
+  const inert = withoutFormulas(text);
   return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

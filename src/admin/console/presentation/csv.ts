@@ -1,8 +1,8 @@
+import { withoutFormulas } from '../../../platform/spreadsheet.ts';
+
 /** Without it Excel takes the file for its own code page. */
 export const BYTE_ORDER_MARK = '\uFEFF';
 
-/** Also after a semicolon, a tab or a line break, where some spreadsheets begin a cell. */
-const FORMULA = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/gu;
 const NUMBER_OR_DATE = /^[\s.]*\d[\d\s.,:/%eE+-]*$/;
 
 /** As in RFC 4180, with an apostrophe before whatever a spreadsheet would not take as text. */
@@ -11,5 +11,5 @@ export function csvLine(cells: string[]): string {
 }
 
 function asText(cell: string): string {
-  return NUMBER_OR_DATE.test(cell) ? `'${cell}` : cell.replace(FORMULA, "$1'");
+  return NUMBER_OR_DATE.test(cell) ? `'${cell}` : withoutFormulas(cell);
 }
