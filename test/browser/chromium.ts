@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { after, afterEach } from 'node:test';
 import { chromium } from 'playwright-core';
+import { findExecutable } from './executable.ts';
 import { watch } from './watch.ts';
 
 const FLAGS = [
@@ -14,7 +13,10 @@ const FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1',
 ];
 
-const browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+const browser = await chromium.launch({
+  executablePath: findExecutable('chromium', 'CHROMIUM'),
+  args: FLAGS,
+});
 after(() => browser.close());
 
 /** What the watch has seen in this test. Any that are left at its end fail it. */
@@ -30,11 +32,4 @@ export async function newTab(options = {}) {
   const context = await browser.newContext({ locale: 'en-GB', timezoneId: 'UTC', ...options });
   watch(context, (complaint) => complaints.push(complaint));
   return context.newPage();
-}
-
-function findChromium() {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
-  const found = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!found) throw new Error('Install chromium, or name its executable in CHROMIUM.');
-  return found;
 }
