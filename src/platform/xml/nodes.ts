@@ -33,8 +33,11 @@ export function valueReader(
     checkLimit(limits, 'XML values that begin with U+FEFF', count(path + IS_MARKED));
     return root.find(path + IS_MARKED);
   });
-  return (node) => {
-    const spaced = marked.some((one) => one.isSameNode(node)) && node.eval(AFTER_A_SPACE);
-    return typeof spaced === 'string' ? spaced.slice(1) : node.content;
-  };
+  return (node) => (marked.some((one) => one.isSameNode(node)) ? exactValue(node) : node.content);
+}
+
+/** The slow way, which keeps a U+FEFF at the start. */
+export function exactValue(node: XmlNode): string {
+  const spaced = node.eval(AFTER_A_SPACE);
+  return typeof spaced === 'string' ? spaced.slice(1) : node.content;
 }

@@ -2,6 +2,7 @@ import { XmlC14NMode, type C14NOptions, type XmlElement } from 'libxml2-wasm';
 import { asDocument, collected, writeCanonical } from '../../platform/xml/canonical.ts';
 import { copyOf } from '../../platform/xml/copy.ts';
 import { FILE_LIMITS, type Limits } from '../../platform/xml/limits.ts';
+import { exactValue } from '../../platform/xml/nodes.ts';
 import { withTree } from '../../platform/xml/tree.ts';
 import { DIGESTS, ENVELOPED, EXCLUSIVE, meaningOf } from './algorithms.ts';
 import { BadMessage } from './bad-message.ts';
@@ -76,7 +77,7 @@ export function algorithm<Meaning>(
 
 /** Buffer alone would pass over whatever is not base64. */
 export function bytesIn(element: XmlElement): Buffer {
-  const base64 = element.content.replace(/[ \t\r\n]+/g, '');
+  const base64 = exactValue(element).replace(/[ \t\r\n]+/g, '');
   const bytes = Buffer.from(base64, 'base64');
   if (bytes.toString('base64') !== base64)
     throw new BadMessage(`the ${element.name} is not base64`);
