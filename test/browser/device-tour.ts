@@ -9,6 +9,7 @@ export async function deviceLogin({ world, tab, see, press, enter, logInAtHome }
     entry.oidc ? { ...entry, oidc: { ...entry.oidc, deviceFlow: true } } : entry;
   try {
     await world.restart({ services: services.map(withFlow) });
+    world.refreshMetadata();
     const { said: refused } = await newDevice(world.services.oidc);
     await tab.goto(refused.verification_uri);
     await see('device-code');

@@ -29,6 +29,11 @@ for (const [fault, xml, message] of [
   ['was given a longer life', GOOD.replace(/validUntil="\d+/, 'validUntil="2999'), /changed after/],
   ['has an entity added', GOOD.replace(SIGNATURE, SIGNATURE + idp('forged')), /changed after/],
   ['brings its own certificate', await signed(UNSIGNED, { signer: 'stranger' }), /pinned/],
+  [
+    'has a U+FEFF before its signature value',
+    GOOD.replace('SignatureValue>', '$&\ufeff'),
+    /not base64/,
+  ],
   ['has its digest replaced', GOOD.replace(/(DigestValue>)..../, '$1AAAA'), /pinned/],
   [
     'is signed in one entity only',

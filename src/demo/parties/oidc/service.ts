@@ -19,6 +19,7 @@ export interface OidcService extends Service<OidcAsk, OidcReceived> {
   /** The claims of each logout token that came by back channel. */
   logouts: Claims[];
   discovery(): Promise<Claims>;
+  forgetMetadata(): void;
   /** Posts, as this client, to the endpoint that discovery has under this name. */
   call(endpoint: string, fields: Fields): Promise<{ status: number; body: Claims }>;
   verify(jwt: string, audience?: string): Promise<Claims>;
@@ -110,6 +111,7 @@ export function createOidcService(setup: PartySetup & { secret?: string }): Oidc
     backchannelLogoutUri: `${url}/backchannel-logout`,
     logouts,
     discovery: discovery.get,
+    forgetMetadata: discovery.forget,
     call,
     verify,
     logoutRequest: async ({ tokens }, params) => ({
