@@ -1,4 +1,4 @@
-// npm run bench:import [-- PEOPLE...]
+// npm run bench:import [-- [--only PATTERN] PEOPLE...]
 // Times each import as a real process, with durable commits, while other people keep logging in.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
@@ -7,7 +7,7 @@ import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
+import { parseArgs, promisify } from 'node:util';
 import { HOUR } from '../src/platform/clock.ts';
 import * as inputs from './import/inputs.ts';
 import { samlLogin } from './logins/journeys.ts';
@@ -31,7 +31,12 @@ const IMPORTS = [
   ['Phones, changed numbers', inputs.phones(603e6), 'phone import --idp home', 'changed'],
 ] as const;
 
-const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1e5, 1e6];
+const { values, positionals } = parseArgs({
+  options: { only: { type: 'string', default: '' } },
+  allowPositionals: true,
+});
+const chosen = IMPORTS.filter(([name]) => new RegExp(values.only).test(name));
+const sizes = positionals.length > 0 ? positionals.map(Number) : [1e5, 1e6];
 for (const people of sizes) await measureAll(people);
 printHardware();
 
@@ -46,7 +51,7 @@ async function measureAll(people: number) {
 
   const rows = [];
   let written;
-  for (const [name, input, command, outcome] of IMPORTS) {
+  for (const [name, input, command, outcome] of chosen) {
     if (input !== written) await writeFile(join(cwd, 'input'), (written = input)(people));
     const args = ['--import', REPORT_USAGE, COMPILED, ...command.split(' '), 'input'];
     const start = performance.now();
