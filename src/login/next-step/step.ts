@@ -24,6 +24,7 @@ type Action =
       fallsBack: boolean;
       trustsHome?: boolean;
       smsBar?: SmsBar;
+      isStaff?: boolean;
       /** If all that is lacking is the end of a new passkey's wait. */
       passkeyCountsAt?: number;
       hasOlderPasskey?: boolean;
@@ -61,6 +62,10 @@ interface Linking {
 export type Step = Action & { reason: string; linking?: Linking };
 
 export type StepOf<Kind extends Step['kind']> = Step & { kind: Kind };
+
+export function isStep<Kind extends Step['kind']>(step: Step, kinds: Kind[]): step is StepOf<Kind> {
+  return kinds.some((kind) => kind === step.kind);
+}
 
 export function refuse(refusal: Refusal, reason: string): Step {
   return { kind: 'refuse', refusal, reason };

@@ -2,7 +2,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { decide } from '../../login/pipeline/decide.ts';
 import { saveLogin } from '../../login/pipeline/login-store.ts';
 import { loginPath, stepUpPath, type Login } from '../../login/records/login.ts';
-import type { Step, StepOf } from '../../login/next-step/step.ts';
+import { isStep, type Step, type StepOf } from '../../login/next-step/step.ts';
 import { ownLoginAndSession, SESSIONS_ACCOUNT } from '../../login/pipeline/own-login.ts';
 import type { Session } from '../../login/records/session.ts';
 import { redirect } from '../../platform/browser/redirect.ts';
@@ -52,15 +52,13 @@ export async function waitingAt<Kind extends Step['kind']>(
   res: Response,
 ): Promise<Waiting<Kind> | undefined> {
   const { baseUrl, pages } = parts;
-  const isDue = (step: Step): step is StepOf<Kind> => kinds.some((kind) => kind === step.kind);
-
   const found = await ownLoginAndSession<ChallengeFacts>(parts, res, {
     also: challengeFactsOf(SESSIONS_ACCOUNT),
   });
   const { login: stored, session, factorFacts } = found;
   const step = await decide(parts, stored, session, { factorFacts });
   const { sessionId, proof } = stored.progress;
-  if (!session || session.id !== sessionId || proof || !isDue(step)) return undefined;
+  if (!session || session.id !== sessionId || proof || !isStep(step, kinds)) return undefined;
 
   const login = await keepingLeave(parts, stored, step);
   const url = baseUrl + stepUpPath(login.id);
