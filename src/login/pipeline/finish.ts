@@ -12,8 +12,9 @@ import type { Login } from '../records/login.ts';
 import type { StepOf } from '../next-step/step.ts';
 import type { Answer, Outcome } from '../records/outcome.ts';
 import type { LoginParts } from './parts.ts';
-import type { Proof, Session } from '../records/session.ts';
+import type { Session } from '../records/session.ts';
 import { sideFor } from '../records/sides.ts';
+import { proofStands } from '../sessions/proof-stands.ts';
 import type { SessionChange } from '../sessions/session-store.ts';
 
 type LastStep = StepOf<'answer' | 'refuse'>;
@@ -116,12 +117,6 @@ function stillStands({ basis: { proofs } }: Answer): Sql {
   return sql`EXISTS (
     SELECT FROM accounts WHERE id = sessions.account_id AND suspended_at IS NULL
     ${proofs.reduce((all, proof) => sql`${all} AND ${proofStands(proof)}`, empty)})`;
-}
-
-function proofStands({ factorId, keptAt, at }: Proof): Sql {
-  return factorId === undefined
-    ? sql`coalesce(codes_renewed_at <= ${new Date(keptAt ?? at)}, true)`
-    : sql`EXISTS (SELECT FROM factors WHERE id = ${factorId})`;
 }
 
 function joining({ protocol, id }: Service, { session, subject }: Answer): Sql {

@@ -5,7 +5,7 @@ import type { Homes } from '../../homes/homes.ts';
 import { rulesOf } from '../../homes/identity-rules.ts';
 import type { OtherAccount } from '../../next-step/situation.ts';
 import type { Progress } from '../../records/login.ts';
-import { outlastsRenewal, type Proof } from '../../records/session.ts';
+import { proofStands } from '../../sessions/proof-stands.ts';
 import { factorOptionsOf, withStrictFacts } from '../factor-options.ts';
 import type { LoginParts } from '../parts.ts';
 
@@ -28,24 +28,14 @@ export async function otherAccountOf(
   const id = arrival && (await accountOf(database, arrival));
   if (id === undefined) return undefined;
   const { gate, proof } = progress.linkPass ?? {};
+  const state = await database.first<Pick<OtherAccount, 'proofStands' | 'suspended'>>(sql`
+    SELECT ${proof ? proofStands(proof) : sql`false`} AS "proofStands",
+           suspended_at IS NOT NULL AS suspended
+    FROM accounts WHERE id = ${id}`);
   return {
     id,
     ...(await withStrictFacts(parts, id, await factorOptionsOf(database, id, canText, now, gate))),
-    proofStands: proof !== undefined && (await stands(database, id, proof)),
-    suspended: await isSuspended(database, id),
+    proofStands: false,
+    ...state,
   };
-}
-
-async function isSuspended(queries: Queries, id: string): Promise<boolean> {
-  const found = await queries.run(sql`
-    SELECT FROM accounts WHERE id = ${id} AND suspended_at IS NOT NULL`);
-  return found > 0;
-}
-
-async function stands(queries: Queries, accountId: string, proof: Proof): Promise<boolean> {
-  const account = await queries.first<{ codesRenewedAt: number | null }>(sql`
-    SELECT codes_renewed_at AS "codesRenewedAt" FROM accounts
-    WHERE id = ${accountId} AND (${proof.factorId === undefined} OR EXISTS (
-      SELECT FROM factors WHERE id = ${proof.factorId} AND account_id = accounts.id))`);
-  return account !== undefined && outlastsRenewal(proof, account.codesRenewedAt);
 }
