@@ -5,7 +5,7 @@ import { MFA, PPT } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
 import { codeFor } from '../oidc/provider/code-flow.ts';
 import { asking, callerWith, PREFIX } from '../saml/sfo/callers.ts';
-import { eventually } from '../support/eventually.ts';
+import { untilWaiting } from '../support/locks.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({
@@ -31,9 +31,7 @@ test('a suspension between the reading of an account and its new session stops t
   await world.database.transaction(async (transaction) => {
     await transaction.run(sql`LOCK TABLE sessions IN EXCLUSIVE MODE`);
     page = held.proceed();
-    const waiters = sql`
-      SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-    await eventually(async () => assert.equal(await world.database.run(waiters), 1));
+    await untilWaiting(world.database);
     await transaction.run(sql`UPDATE accounts SET suspended_at = now() WHERE id = ${id}`);
   });
   assert.equal((await page).problem, 'login-gone');

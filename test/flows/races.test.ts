@@ -4,7 +4,7 @@ import { MFA } from '../../src/login/records/levels.ts';
 import { sql } from '../../src/platform/database.ts';
 import { codeFor } from '../oidc/provider/code-flow.ts';
 import { authenticatorApp } from '../support/authenticator-app.ts';
-import { eventually } from '../support/eventually.ts';
+import { untilWaiting } from '../support/locks.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld();
@@ -23,12 +23,7 @@ async function neckAndNeck(lock, requests) {
   await world.database.transaction(async (transaction) => {
     await transaction.run(lock);
     running = Promise.all(requests.map((send) => send()));
-    await eventually(async () => {
-      const waiting = await world.database.run(sql`
-        SELECT FROM pg_stat_activity
-        WHERE datname = current_database() AND wait_event_type = 'Lock'`);
-      assert.equal(waiting, requests.length);
-    });
+    await untilWaiting(world.database, requests.length);
   });
   return running;
 }

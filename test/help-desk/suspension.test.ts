@@ -1,7 +1,10 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { MFA } from '../../src/login/records/levels.ts';
+import { sql } from '../../src/platform/database.ts';
 import { apiClient, TOKENS } from '../admin/client.ts';
+import { authenticatorApp } from '../support/authenticator-app.ts';
+import { untilWaiting } from '../support/locks.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld({ config: { admin: { tokens: TOKENS } } });
@@ -62,6 +65,21 @@ test('a login that waits for its code is not finished by it', async () => {
   assert.equal((await world.answer(challenge, app)).name, 'not-saved');
   assert.equal((await browser.open(challenge.url)).received.subject, undefined);
   assert.equal(await refusalOf(person), 'suspended');
+});
+
+test('nor is a factor added by a form that waited its turn behind the suspension', async () => {
+  const { person, browser } = await world.enrolled();
+  const enrolling = await (await browser.open('/account/factors/new')).submit();
+  const link = enrolling.dom.querySelector('a[href^="otpauth://"]').getAttribute('href');
+  const id = await world.accountId(person);
+  let sent;
+  await world.database.transaction(async (transaction) => {
+    await transaction.run(sql`UPDATE accounts SET suspended_at = now() WHERE id = ${id}`);
+    sent = enrolling.submit({ code: authenticatorApp(link, world.clock).code() });
+    await untilWaiting(world.database);
+  });
+  assert.match((await sent).text, /not saved/i);
+  assert.equal(await world.database.run(sql`SELECT FROM factors WHERE account_id = ${id}`), 1);
 });
 
 test('a merge does not end a suspension', async () => {

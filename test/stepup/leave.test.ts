@@ -9,7 +9,7 @@ import { endRecoveryCodeProofs } from '../../src/login/sessions/recovery-code-pr
 import { HOUR, MINUTE } from '../../src/platform/clock.ts';
 import { sql } from '../../src/platform/database.ts';
 import { sweep } from '../../src/platform/postgres/sweep.ts';
-import { eventually } from '../support/eventually.ts';
+import { untilWaiting } from '../support/locks.ts';
 import { startWorld } from '../support/world.ts';
 
 const world = await startWorld();
@@ -172,14 +172,7 @@ for (const [way, what, withdraw] of [
     await world.database.transaction(async (transaction) => {
       await transaction.run(sql`SELECT FROM accounts FOR UPDATE`);
       sent = expectNotSaved(person, enrolling);
-      await eventually(async () => {
-        assert.equal(
-          await world.database.run(
-            sql`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
-          ),
-          1,
-        );
-      });
+      await untilWaiting(world.database);
       await withdraw(transaction, await world.accountId(person));
     });
     assert.notEqual((await (await sent).follow('Continue')).name, 'choose-factor');

@@ -14,7 +14,9 @@ export function withSessionsAccount<Result, Row extends object = object>(
   columns = empty,
 ): Promise<Result> {
   return database.transaction(async (transaction) => {
-    await transaction.run(sql`SELECT FROM accounts WHERE id = ${accountId} FOR NO KEY UPDATE`);
+    const isOpen = await transaction.run(sql`
+      SELECT FROM accounts WHERE id = ${accountId} AND suspended_at IS NULL FOR NO KEY UPDATE`);
+    if (!isOpen) throw new Problem('login-gone', 'the account has just been suspended or deleted');
     // Asked after the lock is held, so that a reset which held it first is seen.
     const row = await transaction.first<Row>(sql`SELECT ${columns} FROM sessions WHERE id = ${id}`);
     if (!row) throw new Problem('login-gone', 'the session has just ended');
