@@ -49,6 +49,8 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
   const classes = knownClasses(config.phishingResistant);
   const directorySettings = directoryOf(config);
   const directory = directorySettings && (await openDirectory(directorySettings, platform));
+  // The help desk's faces are loaded only if they are configured.
+  const desk = config.admin && { ...(await import('./app/admin.ts')), admin: config.admin };
   const login = createLoginParts(platform, {
     classes,
     scope,
@@ -56,6 +58,7 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
     directory,
     notices,
     strictEnrolment: config.enrolment.strict,
+    isStaff: desk?.staffAtLogin(desk.admin),
   });
   const pipeline = createPipeline(login);
   const { logout, subjects, sides } = login;
@@ -88,15 +91,11 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
   ];
   const stepUp = { ...login, name, kinds, texts };
   const account = createAccountPage({ ...stepUp, pipeline });
-  // The help desk's faces are loaded only if they are configured.
-  const { admin } = config;
-  const adminRoutes = admin
-    ? (await import('./app/admin.ts')).adminRoutes(
-        { ...login, pipeline },
-        { ...config, admin },
-        kept,
-      )
-    : [];
+  const adminRoutes = desk?.adminRoutes(
+    { ...login, pipeline },
+    { ...config, admin: desk.admin },
+    kept,
+  );
 
   sides.services.set('saml', samlIdp).set('oidc', oidcProvider).set('account', account);
   sides.services.set('sfo', samlSfo);
@@ -115,6 +114,6 @@ async function routers(platform: Platform, config: Config, kept: Kept): Promise<
     discoveryRoutes(login),
     stepUpRoutes(stepUp),
     account.routes,
-    ...adminRoutes,
+    ...(adminRoutes ?? []),
   ];
 }

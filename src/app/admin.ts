@@ -10,6 +10,8 @@ import type { Pipeline } from '../login/pipeline/pipeline.ts';
 import { resynchronise } from '../stepup/factors/resync.ts';
 import type { Kept } from './running.ts';
 
+export { staffAtLogin } from '../help-desk/served.ts';
+
 /** The help desk's API and console. */
 export function adminRoutes(
   login: LoginParts & { pipeline: Pipeline },

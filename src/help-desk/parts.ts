@@ -3,6 +3,7 @@ import type { KnownClasses } from '../login/records/levels.ts';
 import type { Service } from '../login/records/login-request.ts';
 import type { Logout } from '../login/sessions/logout.ts';
 import type { Notices } from '../notices/notices.ts';
+import type { Queries } from '../platform/database.ts';
 import type { Platform } from '../platform/platform.ts';
 import type { Actor, Role } from './actor.ts';
 import type { HomeList } from './homes.ts';
@@ -31,7 +32,7 @@ export interface DeskParts extends Pick<Platform, 'database' | 'sealer' | 'clock
   classes: KnownClasses;
   logout: Pick<Logout, 'foresee'>;
   /** What the directory gives someone who need not be logged in. Throws if it cannot say. */
-  entitlementsOf?: (operation: Operation, accountId: string) => Promise<string[]>;
+  entitlementsOf?: (queries: Queries, accountId: string) => Promise<string[]>;
   /** Resolves to the seconds by which the token's clock is ahead. */
   resynchronise(operation: Operation, serial: string, codes: [string, string]): Promise<number>;
 }

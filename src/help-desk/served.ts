@@ -1,13 +1,14 @@
 import { rankOf, type Identifier } from '../accounts/identifiers.ts';
-import type { Operation } from '../accounts/operation.ts';
 import { homeOfPerson } from '../login/homes/caller-home.ts';
 import type { LoginParts } from '../login/pipeline/parts.ts';
-import { askDirectory } from '../login/policy/ask-directory.ts';
+import { askDirectory, type DirectoryParts } from '../login/policy/ask-directory.ts';
+import type { IsStaff } from '../login/policy/staff.ts';
 import type { HomeFacts } from '../login/records/directory.ts';
 import { isInScope } from '../login/records/scopes.ts';
-import { sql } from '../platform/database.ts';
+import { sql, type Queries } from '../platform/database.ts';
 import { Problem } from '../platform/problem.ts';
-import type { DeskParts } from './parts.ts';
+import type { AdminSettings, DeskParts } from './parts.ts';
+import { isStaff } from './staff.ts';
 
 /** What the directory is told that the service is. */
 export const HELP_DESK_SERVICE = 'help-desk';
@@ -30,7 +31,20 @@ export function servedDesk(
     ...own,
     findService: (id) =>
       [...login.sides.services.values()].map((side) => side.find?.(id)).find(Boolean),
-    entitlementsOf: (operation, accountId) => entitlementsOf(login, operation, accountId),
+    entitlementsOf: (queries, accountId) => entitlementsOf(login, queries, accountId),
+  };
+}
+
+/** What a login asks before it lets home's MFA unlock a factor. */
+export function staffAtLogin(admin: AdminSettings): IsStaff {
+  return (parts, accountId, present) => {
+    const entitled = (queries: Queries): Promise<string[]> =>
+      entitlementsOf(parts, queries, accountId, present);
+    return isStaff(
+      { admin, scope: parts.scope, entitlementsOf: entitled },
+      parts.database,
+      accountId,
+    );
   };
 }
 
@@ -40,19 +54,20 @@ interface StoredIdentity {
   identifiers: (Identifier | { kind: 'expected'; value: string })[];
 }
 
-/** Asks about each identity. */
+/** Asks about each identity. One that is `present` has brought more than Stile stores. */
 async function entitlementsOf(
-  login: LoginParts,
-  { transaction }: Operation,
+  login: DirectoryParts,
+  queries: Queries,
   accountId: string,
+  present?: HomeFacts,
 ): Promise<string[]> {
-  const identities = await transaction.all<StoredIdentity>(sql`
+  const identities = await queries.all<StoredIdentity>(sql`
     SELECT home, mail, array(SELECT json_build_object('kind', kind, 'value', value)
                              FROM identifiers WHERE identity_id = identities.id) AS identifiers
     FROM identities WHERE account_id = ${accountId}`);
 
-  const answers = identities.map(async (identity) => {
-    const homeLogin = asAtLogin(login, identity);
+  const stored = identities.map((identity) => asAtLogin(login, identity));
+  const answers = [...stored, ...(present ? [present] : [])].map(async (homeLogin) => {
     const answer = await askDirectory(login, { accountId, homeLogin }, HELP_DESK_SERVICE);
     if (answer?.kind === 'failed') {
       throw new Problem('unavailable', `the directory cannot say who is staff: ${answer.cause}`);
@@ -63,7 +78,10 @@ async function entitlementsOf(
 }
 
 /** As much of a login as is kept. A name that waits for its first login is taken for an eppn. */
-function asAtLogin({ homes }: LoginParts, { home, mail, ...stored }: StoredIdentity): HomeFacts {
+function asAtLogin(
+  { homes }: DirectoryParts,
+  { home, mail, ...stored }: StoredIdentity,
+): HomeFacts {
   const identifiers = stored.identifiers
     .map(({ kind, value }): Identifier => ({ kind: kind === 'expected' ? 'eppn' : kind, value }))
     .sort((one, other) => rankOf(one.kind) - rankOf(other.kind));

@@ -47,7 +47,7 @@ export async function protectionOf(
   if (accountId === call.actor.accountId) {
     return new Refused('self', 'Nobody may use the help desk on their own account.');
   }
-  if (call.actor.role !== 'admin' && (await isStaff(call, operation, accountId))) {
+  if (call.actor.role !== 'admin' && (await isStaff(call, operation.transaction, accountId))) {
     return new Refused('staff', 'This user is a member of staff, whom only an admin may change.');
   }
   return undefined;
@@ -61,20 +61,23 @@ export async function isInReach(
   return (await accountsWithin(queries, actor.reach, [accountId])).length > 0;
 }
 
-async function isStaff(parts: DeskParts, operation: Operation, id: string): Promise<boolean> {
-  const { transaction } = operation;
-  if (await entryFor(parts, transaction, id, [])) return true;
+export async function isStaff(
+  parts: Pick<DeskParts, 'admin' | 'scope' | 'entitlementsOf'>,
+  queries: Queries,
+  id: string,
+): Promise<boolean> {
+  if (await entryFor(parts, queries, id, [])) return true;
   if (parts.admin.staff.every(({ entitlement }) => entitlement === undefined)) return false;
   // Without a login the directory may not find someone, so its last word at the console counts too.
-  if (await transaction.run(sql`SELECT FROM accounts WHERE id = ${id} AND entitled_staff`)) {
+  if (await queries.run(sql`SELECT FROM accounts WHERE id = ${id} AND entitled_staff`)) {
     return true;
   }
-  const entitlements = (await parts.entitlementsOf?.(operation, id)) ?? [];
+  const entitlements = (await parts.entitlementsOf?.(queries, id)) ?? [];
   return parts.admin.staff.some((entry) => isEntitled(entry, entitlements));
 }
 
 async function entryFor(
-  { admin, scope }: DeskParts,
+  { admin, scope }: Pick<DeskParts, 'admin' | 'scope'>,
   queries: Queries,
   accountId: string,
   entitlements: string[],

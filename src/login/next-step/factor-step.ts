@@ -48,11 +48,11 @@ function firstFactorStep(
     const reason = `the account has no factor, and may enrol one (${gate.by})`;
     return { kind: 'enrol', level: demand.target, gate, optional: false, reason };
   }
-  if (home && assurance.homeLogin.level !== 'single' && !progress.answeredForced) {
+  const { smsBar, isStaff } = factorOptions;
+  if (home && !isStaff && assurance.homeLogin.level !== 'single' && !progress.answeredForced) {
     const reason = 'the MFA at home is too old to unlock a first factor';
     return goHomeStep(situation, home, { target: demand.target, forced: true, reason });
   }
-  const { smsBar } = factorOptions;
   const whyNoSms = smsBar ? `; ${WHY_NO_SMS[smsBar]}` : '';
   if (factorOptions.canBeTexted || factorOptions.hasActivationCode) {
     const key = factorOptions.canBeTexted ? 'a trusted phone' : 'an activation code';
@@ -60,7 +60,11 @@ function firstFactorStep(
     return { kind: 'unlock', bySms: factorOptions.canBeTexted, reason };
   }
   const reason = `the account has no factor and no way to enrol one${whyNoSms}`;
-  return impossibleStep(situation, assurance, demand, { reason, ...(smsBar && { smsBar }) });
+  return impossibleStep(situation, assurance, demand, {
+    reason,
+    ...(smsBar && { smsBar }),
+    ...(isStaff && { isStaff }),
+  });
 }
 
 /** The only way to a weaker class than the target. */

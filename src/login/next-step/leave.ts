@@ -11,7 +11,8 @@ export function openGate(
   { homeLogin }: Assurance,
   home: HomeOrganisation | undefined,
 ): Gate | undefined {
-  const mfaAtHome = home?.policy.mfa.trust && meets(homeLogin.level, 'mfa');
+  const mfaAtHome =
+    home?.policy.mfa.trust && meets(homeLogin.level, 'mfa') && !factorOptions.isStaff;
   const withdrawn = gate?.by === 'home-mfa' ? !mfaAtHome : factorOptions.gateWithdrawn;
   if (gate && !withdrawn && now - gate.openedAt < LEAVE_TO_ENROL) return gate;
 

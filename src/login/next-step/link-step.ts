@@ -62,7 +62,8 @@ function leaveToLink(
   if (pass?.gate && !otherAccount?.gateWithdrawn) return pass.gate.by;
 
   const mfaAtHome = meets(judgeSignals(signals, policy, classes).level, 'mfa');
-  if (mfaAtHome && returnedAt - authTime <= RECENT_PROOF) return 'home-mfa';
+  const isRecent = returnedAt - authTime <= RECENT_PROOF;
+  if (mfaAtHome && isRecent && !otherAccount?.isStaff) return 'home-mfa';
   return !otherAccount && policy.linkWithoutGate ? 'waiver' : undefined;
 }
 

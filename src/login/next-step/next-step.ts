@@ -154,7 +154,7 @@ function levelStep(
   const step = factorStep(situation, assurance, demand, home);
   if (!home) return stepForCaller(situation, step);
   if (step.kind !== 'impossible') return step;
-  const trustsHome = home.policy.mfa.trust;
+  const trustsHome = home.policy.mfa.trust && !step.isStaff;
   if (!trustsHome || hasBeenHome(situation)) return { ...step, trustsHome };
   const reason = 'only MFA at home can help, and the user may have turned it on';
   return goHomeStep(situation, home, { target, forced: false, reason });

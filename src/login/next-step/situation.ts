@@ -19,6 +19,8 @@ export interface FactorOptions {
   gateWithdrawn?: boolean;
   /** It has an imported factor, which came without recovery codes, and has none. */
   awaitsRecoveryCodes?: boolean;
+  /** Home's MFA is no gate for the help desk's staff. Looked up only when it would be used as one. */
+  isStaff?: boolean;
   /** Given only under strict enrolment, which makes the rest of it. */
   strict?: EnrolmentFacts;
   smsBar?: SmsBar;

@@ -4,6 +4,7 @@ import { createHomes, type Homes } from '../homes/homes.ts';
 import type { Directory } from '../records/directory.ts';
 import type { KnownClasses } from '../records/levels.ts';
 import { createLogout, type Logout } from '../sessions/logout.ts';
+import type { IsStaff } from '../policy/staff.ts';
 import type { CanText } from './factor-options.ts';
 import { createSessions, type Sessions } from '../sessions/session-store.ts';
 import type { Sides } from '../records/sides.ts';
@@ -17,6 +18,8 @@ interface LoginSettings {
   directory?: Directory;
   notices: Notices;
   strictEnrolment: boolean;
+  /** Only with a help desk. */
+  isStaff?: IsStaff;
 }
 
 /** What the pipeline works with. */

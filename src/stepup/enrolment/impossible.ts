@@ -10,12 +10,13 @@ export async function showImpossible(
   waiting: Waiting<'impossible'>,
 ): Promise<void> {
   const { accountId, homeLogin } = waiting.session;
-  const { passkeyCountsAt, smsBar, reason } = waiting.step;
+  const { passkeyCountsAt, smsBar, isStaff, reason } = waiting.step;
   const noText = smsBar ? WHY_NO_SMS[smsBar] : await whyNoText(parts, accountId);
+  const noHome = isStaff ? 'MFA at home is no gate for staff' : 'no recent MFA at home';
   const helpReference = await noteForHelpDesk(parts, accountId, 'enrolment-impossible', {
     service: waiting.login.request.service.name,
     home: parts.homes.all().find(homeLogin.home)?.name,
-    cause: passkeyCountsAt ? reason : `no activation code, no recent MFA at home, and ${noText}`,
+    cause: passkeyCountsAt ? reason : `no activation code, ${noHome}, and ${noText}`,
   });
   waiting.show(passkeyCountsAt ? 'passkey-waits' : 'mfa-impossible', { helpReference });
 }

@@ -1,0 +1,13 @@
+import type { Queries } from '../../platform/database.ts';
+import type { HomeFacts } from '../records/directory.ts';
+import type { DirectoryParts } from './ask-directory.ts';
+
+/**
+ * Whether a factor of this account would open the help desk's console. The directory is asked about
+ * its stored identities, and about `present` if one has just logged in. Throws if it cannot say.
+ */
+export type IsStaff = (
+  parts: DirectoryParts & { database: Queries },
+  accountId: string,
+  present?: HomeFacts,
+) => Promise<boolean>;
