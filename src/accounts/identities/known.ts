@@ -64,7 +64,7 @@ export function knownIdentities(queries: Queries, arrival: Arrival): Promise<Kno
   return queries.all(selectKnown(sql`${JSON.stringify(searchFor(arrival))}::jsonb`));
 }
 
-/** `search` is an expression for a `Search`. */
+/** `search` is an expression for a `Search`. A plain join would read all of a few thousand accounts. */
 export function selectKnown(search: Sql): Sql {
   return sql`
     SELECT identity.id, account_id AS "accountId", home, name, mail,
@@ -72,7 +72,8 @@ export function selectKnown(search: Sql): Sql {
            placeholder AND NOT had_factor AS placeholder,
            phone IS NULL AND phone_set_by IS NULL AND NOT had_factor AS "takesPhone",
            ${identifiersOf(sql`identity.id`)} AS identifiers, ${DOUBLES} AS doubles
-    FROM identities AS identity JOIN accounts ON accounts.id = account_id
+    FROM identities AS identity,
+         LATERAL (SELECT * FROM accounts WHERE id = account_id OFFSET 0) AS account
     WHERE identity.id = ANY (array(
       SELECT identity_id FROM identifiers
       WHERE home = ANY (array(SELECT jsonb_array_elements_text(${search} -> 'homes')))

@@ -9,7 +9,7 @@ export function rowOf(select: Sql): Sql {
 
 /** Its rows as an array of objects. */
 export function rowsOf(select: Sql): Sql {
-  return sql`array(SELECT to_json(found) FROM (${select}) AS found)`;
+  return sql`(SELECT coalesce(json_agg(found), '[]') FROM (${select}) AS found)`;
 }
 
 /** Within such an object a time would otherwise be text. */

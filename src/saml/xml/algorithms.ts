@@ -106,7 +106,9 @@ export function checkSignatureValue(
   checkHashAllowed(hash, trusted);
   const madeWith = (key: KeyObject, dsaEncoding: DSAEncoding): boolean => {
     try {
-      return verify(hash, bytes, { key, padding, dsaEncoding }, value);
+      // Node throws and catches an error of its own for a key that comes with options.
+      const isPlainRsa = keyType === 'rsa' && padding === undefined;
+      return verify(hash, bytes, isPlainRsa ? key : { key, padding, dsaEncoding }, value);
     } catch {
       return false;
     }
