@@ -27,18 +27,18 @@ async function assertCount(count: number, logIn) {
 
 const { person, app, browser } = await world.enrolled(world.homes.saml);
 
-test('a SAML login takes 5 statements', () =>
-  assertCount(5, () => world.browser(person).logIn(saml)));
+test('a SAML login takes 4 statements', () =>
+  assertCount(4, () => world.browser(person).logIn(saml)));
 
-test('a SAML login takes 4 statements if home is on the same site', () =>
-  assertCount(4, async () => {
+test('a SAML login takes 3 statements if home is on the same site', () =>
+  assertCount(3, async () => {
     const fresh = world.browser(person);
     const { next } = await fresh.logIn(saml, {}, { stopAt: '/saml/sp/acs' });
     return fresh.send({ ...next, from: 'http://localhost:1' });
   }));
 
-test('a SAML login with a TOTP code takes 14 statements', () =>
-  assertCount(14, async () =>
+test('a SAML login with a TOTP code takes 13 statements', () =>
+  assertCount(13, async () =>
     world.answer(await world.browser(person).logIn(saml, { classes: [MFA] }), app),
   ));
 
@@ -47,5 +47,14 @@ test('single sign-on takes 2 statements', async () => {
   await assertCount(2, () => browser.logIn(saml));
 });
 
-test('an OIDC login takes 7 statements, with its token request', () =>
-  assertCount(7, async () => (await codeFor(world.browser(person), oidc)).redeem()));
+test('an OIDC login takes 6 statements, with its token request', () =>
+  assertCount(6, async () => (await codeFor(world.browser(person), oidc)).redeem()));
+
+test('an answer takes one more at a server that did not send its request', async () => {
+  const [one, other] = [world.browser(person), world.browser(person)];
+  const answerTo = async (each) => (await each.logIn(saml, {}, { stopAt: '/saml/sp/acs' })).next;
+  const [first, second] = [await answerTo(one), await answerTo(other)];
+  await assertCount(3, () => one.send(first));
+  await world.restart();
+  await assertCount(4, () => other.send(second));
+});

@@ -58,6 +58,7 @@ export async function advance(
     case 'go-home': {
       const homeRequest = homeRequestFor(step, login.request);
       await save(toSave, homeRequest);
+      parts.sentRequests.keep(homeRequest, login);
       concernHome(parts.homes, homeRequest.home);
       await sideFor(sides.homes, step.home.protocol).send(res, step.home.id, homeRequest);
       return;

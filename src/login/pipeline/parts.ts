@@ -6,6 +6,7 @@ import type { KnownClasses } from '../records/levels.ts';
 import { createLogout, type Logout } from '../sessions/logout.ts';
 import type { IsStaff } from '../policy/staff.ts';
 import type { CanText } from './factor-options.ts';
+import { createSentRequests, type SentRequests } from './home/sent-requests.ts';
 import { createSessions, type Sessions } from '../sessions/session-store.ts';
 import type { Sides } from '../records/sides.ts';
 import { createSubjects, type Subjects } from '../release/subjects.ts';
@@ -27,6 +28,7 @@ export interface LoginParts extends Platform, LoginSettings {
   sides: Sides;
   homes: Homes;
   sessions: Sessions;
+  sentRequests: SentRequests;
   subjects: Subjects;
   logout: Logout;
 }
@@ -42,6 +44,7 @@ export function createLoginParts(platform: Platform, settings: LoginSettings): L
     sides,
     homes,
     sessions,
+    sentRequests: createSentRequests(platform.clock),
     subjects: createSubjects(platform.keys, scope),
     logout: createLogout({ ...platform, notices }, sessions, sides),
   };

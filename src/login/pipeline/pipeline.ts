@@ -20,7 +20,7 @@ import type { LoginParts } from './parts.ts';
 export interface Pipeline {
   /** Call on a GET, where the browser's cookies are seen. */
   begin(res: Response, request: LoginRequest): Promise<void>;
-  /** The request to home with this ID, if it still waits for its answer. Looks at no cookie. */
+  /** The request to home with this ID, unless it is known to be over. Looks at no cookie. */
   pendingHomeRequest(id: string): Promise<PendingRequest | undefined>;
   /** The same, but throws unless it waits and this browser began its login. */
   ownHomeRequest(res: Response, id: string): Promise<HomeRequest>;
@@ -44,7 +44,7 @@ export function createPipeline(parts: LoginParts): Pipeline {
       await advance(parts, res, { ...login, progress: {}, stored: false }, session);
     },
 
-    pendingHomeRequest: (id) => pendingRequest(parts, id),
+    pendingHomeRequest: (id) => pendingRequest(parts, id, parts.sentRequests.take(id)),
 
     async ownHomeRequest(res, id) {
       const pending = await pendingRequest(parts, id);

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { after, beforeEach, test } from 'node:test';
 import { MFA, PPT } from '../../../src/login/records/levels.ts';
 import { DAY, MINUTE } from '../../../src/platform/clock.ts';
+import { sql } from '../../../src/platform/database.ts';
 import { startWorld } from '../../support/world.ts';
 import { assertProblem, hasSession } from '../outcomes.ts';
 
@@ -62,5 +63,12 @@ test('an answer that is posted a year late starts no session', async () => {
   const { browser, step } = await holdingAnswer();
   world.clock.advance(365 * DAY);
   assertProblem(world, await browser.send(step), 'login-gone', /not pending/);
+  assert.equal(await hasSession(world, browser), false);
+});
+
+test('a request that this server remembers is not answered once another has used it up', async () => {
+  const { browser, step } = await holdingAnswer();
+  await world.database.run(sql`UPDATE logins SET trip_id = NULL`);
+  assertProblem(world, await browser.send(step), 'login-gone', /no request that still waits/);
   assert.equal(await hasSession(world, browser), false);
 });

@@ -114,9 +114,10 @@ async function goOn(
 export async function pendingRequest(
   { database, clock, homes }: LoginParts,
   id: string,
+  remembered?: PendingRequest,
 ): Promise<PendingRequest | undefined> {
   const couldBeOurs = id.startsWith('_') && isToken(id.slice(1));
-  const pending = couldBeOurs ? await findHomeRequest(database, id, clock()) : undefined;
+  const pending = remembered ?? (couldBeOurs && (await findHomeRequest(database, id, clock())));
   if (!pending) return undefined;
   concern({ service: pending.service });
   concernHome(homes, pending.home);
