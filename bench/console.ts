@@ -57,6 +57,7 @@ const PAGES = {
   'Audit: a service': () => `/audit?service=sp${next(200)}`,
   'Audit: failures at a home and service': () =>
     `/audit?home=home&event=problem&service=sp${next(200)}`,
+  'Audit: a rare event at a busy service': () => '/audit?event=reset&service=saml',
   'A home': () => '/homes/home',
   'A service': () => '/services/saml',
   Explain: () => `/explain?ask=yes&service=saml&class=mfa&user=${accountOf(someone())}`,

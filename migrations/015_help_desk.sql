@@ -9,7 +9,8 @@ ALTER TABLE accounts
 ALTER TABLE identities ADD name_words tsvector;
 CREATE INDEX ON identities USING gin (name_words) WITH (fastupdate = off)
   WHERE name_words IS NOT NULL;
-CREATE INDEX ON identities (lower(mail COLLATE "C")) WHERE mail IS NOT NULL;
+-- Of all rows, since the planner takes no statistics from a partial index.
+CREATE INDEX ON identities (lower(mail COLLATE "C"));
 CREATE INDEX ON identities (home);
 CREATE INDEX ON identifiers (lower(value COLLATE "C"));
 CREATE INDEX ON names_at_services (name_hash);
@@ -48,5 +49,7 @@ CREATE INDEX ON audit (service, at) WHERE service IS NOT NULL;
 CREATE INDEX ON audit (home, at) WHERE home IS NOT NULL;
 -- Most rows are logins, and the index of times finds those.
 CREATE INDEX ON audit (event, at) WHERE event <> 'login';
+CREATE INDEX ON audit (service, event, at) WHERE event <> 'login' AND service IS NOT NULL;
+CREATE INDEX ON audit (home, event, at) WHERE event <> 'login' AND home IS NOT NULL;
 
 ANALYZE audit, identities, identifiers;
