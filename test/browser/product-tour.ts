@@ -10,6 +10,7 @@ import { heldByDirectory } from './directory-tour.ts';
 import { fromOffice } from './office-tour.ts';
 import { holdSelfPostingForms } from './hold.ts';
 import { linking } from './linking-tour.ts';
+import { staffWithoutFactor } from './staff-tour.ts';
 import { strictEnrolment } from './strict-tour.ts';
 import { newUser } from './visitor.ts';
 
@@ -49,6 +50,7 @@ export async function tourProduct(look, options = {}) {
     await tooSlow(await as('edsger'));
     await heldByDirectory(await as('barbara'));
     await strictEnrolment(await as('radia'));
+    await staffWithoutFactor(await as('hedy'));
     await federation(await as('alan'));
   } finally {
     await world.close();
