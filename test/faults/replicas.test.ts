@@ -48,3 +48,14 @@ for (const service of Object.values(world.services)) {
     });
   }
 }
+
+test('a reload at the replica that asked home is no fault of home, if another took the answer', async () => {
+  const [asker, other] = replicas;
+  const browser = world.browser(world.person(world.homes.saml));
+  world.routeTo(asker);
+  const { next } = await browser.logIn(world.services.saml, {}, { stopAt: '/saml/sp/acs' });
+  world.routeTo(other);
+  assert.ok((await browser.send(next)).received.subject);
+  world.routeTo(asker);
+  assert.equal((await browser.send(next)).problem, 'login-gone');
+});

@@ -72,7 +72,10 @@ export function consumerRoutes(
     // However long it claims to last, it is of no use once the request that it answers is gone.
     const unseen = firstUse(home.id, id, Math.min(usableUntil, now + DAY));
     const sent = await answers.deliver(res, homeRequest, { kind: 'login', login }, unseen);
-    if (!sent) throw new BadMessage('the assertion was seen before');
+    if (sent) return;
+    // A reload is no fault of home's, even if another replica took the answer.
+    await answeredRequest(response);
+    throw new BadMessage('the assertion was seen before');
   }
 
   return Router()
