@@ -35,7 +35,7 @@ export function servedDesk(
   };
 }
 
-/** What a login asks before it lets home's MFA unlock a factor. */
+/** What a login asks before it lets anything from home unlock a factor. */
 export function staffAtLogin(admin: AdminSettings): IsStaff {
   return (parts, accountId, present) => {
     const entitled = (queries: Queries): Promise<string[]> =>
@@ -44,7 +44,10 @@ export function staffAtLogin(admin: AdminSettings): IsStaff {
       { admin, scope: parts.scope, entitlementsOf: entitled },
       parts.database,
       accountId,
-    );
+    ).catch((error: unknown) => {
+      if (error instanceof Problem && error.finding.check === 'directory') return 'perhaps';
+      throw error;
+    });
   };
 }
 
@@ -70,7 +73,9 @@ async function entitlementsOf(
   const answers = [...stored, ...(present ? [present] : [])].map(async (homeLogin) => {
     const answer = await askDirectory(login, { accountId, homeLogin }, HELP_DESK_SERVICE);
     if (answer?.kind === 'failed') {
-      throw new Problem('unavailable', `the directory cannot say who is staff: ${answer.cause}`);
+      throw new Problem('unavailable', `the directory cannot say who is staff: ${answer.cause}`, {
+        check: 'directory',
+      });
     }
     return answer?.kind === 'known' ? (answer.attributes.eduPersonEntitlement ?? []) : [];
   });

@@ -53,7 +53,7 @@ function newIdentityStep(situation: Situation): Step {
 function leaveToLink(
   { progress: { linkPass }, otherAccount, classes }: Situation,
   { policy }: HomeOrganisation,
-  { signals, authTime, returnedAt }: NewIdentity,
+  { signals, authTime, returnedAt, isStaff }: NewIdentity,
 ): LinkLeave | undefined {
   const pass = linkPass?.accountId === otherAccount?.id ? linkPass : undefined;
   if (otherAccount?.factorLevel) {
@@ -63,7 +63,7 @@ function leaveToLink(
 
   const mfaAtHome = meets(judgeSignals(signals, policy, classes).level, 'mfa');
   const isRecent = returnedAt - authTime <= RECENT_PROOF;
-  if (mfaAtHome && isRecent && !otherAccount?.isStaff) return 'home-mfa';
+  if (mfaAtHome && isRecent && !isStaff) return 'home-mfa';
   return !otherAccount && policy.linkWithoutGate ? 'waiver' : undefined;
 }
 

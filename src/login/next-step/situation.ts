@@ -19,7 +19,7 @@ export interface FactorOptions {
   gateWithdrawn?: boolean;
   /** It has an imported factor, which came without recovery codes, and has none. */
   awaitsRecoveryCodes?: boolean;
-  /** Home's MFA is no gate for the help desk's staff. Looked up only when it would be used as one. */
+  /** Home's MFA is no gate for the help desk's staff. Looked up only on the way to a first factor. */
   isStaff?: boolean;
   /** Given only under strict enrolment, which makes the rest of it. */
   strict?: EnrolmentFacts;

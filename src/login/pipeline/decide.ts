@@ -6,6 +6,7 @@ import type { Login } from '../records/login.ts';
 import { consultDirectory } from './directory/consult.ts';
 import { factorOptionsOf, withStrictFacts, type FactorFacts } from './factor-options.ts';
 import { otherAccountOf } from './linking/other-account.ts';
+import { mindingStaff } from './staff-gate.ts';
 import { demandOf } from '../next-step/demand.ts';
 import { nextStep } from '../next-step/next-step.ts';
 import { NO_FACTOR_OPTIONS, type Situation } from '../next-step/situation.ts';
@@ -15,11 +16,9 @@ import { settleRelease } from '../release/settle.ts';
 import type { LoginParts } from './parts.ts';
 import type { Session } from '../records/session.ts';
 
-type DecidingParts = Omit<LoginParts, 'database'> & { database: Queries };
-
 /** Gathers the situation of a login, and asks for its next step. */
 export async function decide(
-  parts: DecidingParts,
+  parts: Omit<LoginParts, 'database'> & { database: Queries },
   login: Login,
   session: Session | undefined,
   { loggedOut = false, factorFacts }: { loggedOut?: boolean; factorFacts?: FactorFacts } = {},
@@ -76,24 +75,5 @@ export async function decide(
     otherAccount: await otherAccountOf(parts, login.progress, now),
   };
   const step = nextStep(situation);
-  const ofStaff = await asStaff(parts, situation, step);
-  return ofStaff ? nextStep(ofStaff) : step;
-}
-
-/** Few logins would let a factor in on home's MFA, so only those pay for asking whose account it is. */
-async function asStaff(
-  parts: DecidingParts,
-  situation: Situation,
-  step: Step,
-): Promise<Situation | undefined> {
-  const { session, factorOptions, otherAccount } = situation;
-  if (step.kind === 'enrol' && step.gate?.by === 'home-mfa' && session) {
-    const isStaff = await parts.isStaff?.(parts, session.accountId, session.homeLogin);
-    if (isStaff) return { ...situation, factorOptions: { ...factorOptions, isStaff } };
-  }
-  if (step.kind === 'link' && step.allowedBy === 'home-mfa' && otherAccount) {
-    const isStaff = await parts.isStaff?.(parts, otherAccount.id);
-    if (isStaff) return { ...situation, otherAccount: { ...otherAccount, isStaff } };
-  }
-  return undefined;
+  return factorsMatter ? mindingStaff(parts, situation, step) : step;
 }

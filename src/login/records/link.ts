@@ -5,6 +5,8 @@ import type { HomeLogin } from './home-login.ts';
 export interface NewIdentity extends Pick<HomeLogin, 'signals' | 'authTime' | 'timeKnown'> {
   person: Pick<Arrival, 'identifiers' | 'name' | 'mail'>;
   returnedAt: number;
+  /** Of the help desk, or the directory could not say. Asked when all that home sent was at hand. */
+  isStaff?: boolean;
 }
 
 /** How far the adding of an identity has come. */

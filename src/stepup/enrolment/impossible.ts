@@ -11,7 +11,7 @@ export async function showImpossible(
 ): Promise<void> {
   const { accountId, homeLogin } = waiting.session;
   const { passkeyCountsAt, smsBar, isStaff, reason } = waiting.step;
-  const noText = smsBar ? WHY_NO_SMS[smsBar] : await whyNoText(parts, accountId);
+  const noText = smsBar ? WHY_NO_SMS[smsBar] : await whyNoText(parts, accountId, isStaff);
   const noHome = isStaff ? 'MFA at home is no gate for staff' : 'no recent MFA at home';
   const helpReference = await noteForHelpDesk(parts, accountId, 'enrolment-impossible', {
     service: waiting.login.request.service.name,
@@ -21,7 +21,12 @@ export async function showImpossible(
   waiting.show(passkeyCountsAt ? 'passkey-waits' : 'mfa-impossible', { helpReference });
 }
 
-async function whyNoText({ database, texts }: StepUpParts, accountId: string): Promise<string> {
+async function whyNoText(
+  { database, texts }: StepUpParts,
+  accountId: string,
+  isStaff = false,
+): Promise<string> {
   if (!texts.enabled) return 'no SMS provider';
-  return (await phoneOf(database, accountId)) ? 'a phone outside sms.countries' : 'no phone';
+  if (!(await phoneOf(database, accountId))) return 'no phone';
+  return `a phone outside sms.countries${isStaff ? ', or one that home sent' : ''}`;
 }

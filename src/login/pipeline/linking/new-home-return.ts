@@ -1,4 +1,6 @@
-import { isUsable } from '../../../accounts/identifiers.ts';
+import { isUsable, newId } from '../../../accounts/identifiers.ts';
+import type { Arrival } from '../../../accounts/identities/arrival.ts';
+import { accountOf } from '../../../accounts/identities/attach.ts';
 import { Problem } from '../../../platform/problem.ts';
 import { arrivalOf } from '../../homes/identity-rules.ts';
 import type { HomeAnswer, HomeLogin, Signals } from '../../records/home-login.ts';
@@ -43,8 +45,16 @@ async function newsOf(
     authTime: login.authTime,
     timeKnown: login.timeKnown,
     returnedAt,
+    ...((await mayBeStaff(parts, arrival, login)) && { isStaff: true }),
   };
   return { identity };
+}
+
+/** The directory may know someone who has no account yet. */
+async function mayBeStaff(parts: LoginParts, arrival: Arrival, login: HomeLogin): Promise<boolean> {
+  if (!parts.isStaff) return false;
+  const accountId = (await accountOf(parts.database, arrival)) ?? newId();
+  return (await parts.isStaff(parts, accountId, login)) !== false;
 }
 
 /** A login's progress is jsonb, which cannot hold every string. No such string signals MFA. */

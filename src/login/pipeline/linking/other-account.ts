@@ -8,6 +8,7 @@ import type { Progress } from '../../records/login.ts';
 import { proofStands } from '../../sessions/proof-stands.ts';
 import { factorOptionsOf, withStrictFacts } from '../factor-options.ts';
 import type { LoginParts } from '../parts.ts';
+import { asStaff } from '../staff-gate.ts';
 
 /** The identity that a login is adding, by today's rules for its home. */
 export function newArrivalOf(homes: Homes, { link }: Progress, now: number): Arrival | undefined {
@@ -32,10 +33,11 @@ export async function otherAccountOf(
     SELECT ${proof ? proofStands(proof) : sql`false`} AS "proofStands",
            suspended_at IS NOT NULL AS suspended
     FROM accounts WHERE id = ${id}`);
-  return {
+  const account = {
     id,
     ...(await withStrictFacts(parts, id, await factorOptionsOf(database, id, canText, now, gate))),
     proofStands: false,
     ...state,
   };
+  return progress.link?.identity?.isStaff ? asStaff(database, id, account, gate) : account;
 }
