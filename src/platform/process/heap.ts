@@ -17,7 +17,7 @@ export function keepHeapSmall(): void {
 function steerGrowth(): void {
   const sizes = new Map(getHeapSpaceStatistics().map((one) => [one.space_name, one.space_size]));
   const factor = (sizes.get('new_space') ?? 0) < ROOM_FOR_NEW_OBJECTS ? 2 : 1;
-  const percent = (sizes.get('old_space') ?? 0) < LARGE_HEAP ? 100 : 20;
+  const percent = (sizes.get('old_space') ?? 0) < LARGE_HEAP ? 100 : 8;
   setFlagsFromString(`--semi-space-growth-factor=${factor}`);
   setFlagsFromString(`--heap-growing-percent=${percent}`);
 }
