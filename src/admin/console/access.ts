@@ -4,7 +4,8 @@ import { HELP_DESK_SERVICE } from '../../help-desk/served.ts';
 import { staffActor } from '../../help-desk/staff.ts';
 import { assuranceOf } from '../../login/next-step/assurance.ts';
 import { directoryEntitlements } from '../../login/policy/ask-directory.ts';
-import { meets, MFA } from '../../login/records/levels.ts';
+import { meets } from '../../login/records/levels.ts';
+import { ownPageRequest } from '../../login/records/own-page-request.ts';
 import type { Session } from '../../login/records/session.ts';
 import { MINUTE } from '../../platform/clock.ts';
 import type { ConsoleParts } from './parts.ts';
@@ -52,24 +53,6 @@ export function logIn(
   { say }: Words,
   returnPath: string,
 ): Promise<void> {
-  return pipeline.begin(res, {
-    service: {
-      protocol: 'account',
-      id: HELP_DESK_SERVICE,
-      name: HELP_DESK_SERVICE,
-      displayName: { en: say('console') },
-      require: 'mfa',
-      release: [],
-      pairwise: false,
-    },
-    classes: [MFA],
-    comparison: 'exact',
-    essential: true,
-    forced: false,
-    passive: false,
-    homeHints: [],
-    languages: [],
-    accountTask: 'prove-factor',
-    reply: returnPath,
-  });
+  const page = { id: HELP_DESK_SERVICE, title: say('console') };
+  return pipeline.begin(res, ownPageRequest(page, returnPath, 'prove-factor'));
 }

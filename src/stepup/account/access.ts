@@ -1,5 +1,6 @@
 import type { Request, RequestHandler, Response } from 'express';
-import { meets, MFA } from '../../login/records/levels.ts';
+import { meets } from '../../login/records/levels.ts';
+import { ownPageRequest } from '../../login/records/own-page-request.ts';
 import type { LoginRequest } from '../../login/records/login-request.ts';
 import { assuranceOf } from '../../login/next-step/assurance.ts';
 import type { ServiceSide } from '../../login/records/outcome.ts';
@@ -86,33 +87,14 @@ function wayBack({ method, path, query }: Request): string {
   return path === ACCOUNT && done && /^[a-z-]{1,40}$/.test(done) ? overviewAfter(done) : path;
 }
 
-/** The account page is a service like any other. */
 export function logIn(
   { pipeline, pages }: AccountParts,
   res: Response,
   returnPath: string,
   accountTask: LoginRequest['accountTask'],
 ): Promise<void> {
-  return pipeline.begin(res, {
-    service: {
-      protocol: 'account',
-      id: 'account',
-      name: 'account',
-      displayName: { en: pages.words(res)('account.service') },
-      require: 'mfa',
-      release: [],
-      pairwise: false,
-    },
-    classes: [MFA],
-    comparison: 'exact',
-    essential: true,
-    forced: false,
-    passive: false,
-    homeHints: [],
-    languages: [],
-    accountTask,
-    reply: returnPath,
-  });
+  const page = { id: 'account', title: pages.words(res)('account.service') };
+  return pipeline.begin(res, ownPageRequest(page, returnPath, accountTask));
 }
 
 export function accountReply({ baseUrl, pages }: AccountParts): ServiceSide['reply'] {
