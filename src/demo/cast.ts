@@ -136,7 +136,7 @@ function addLogout<Login extends Received>(
   });
 }
 
-/** Everyone but `nophone` has a number from the range that the UK keeps for drama. */
+/** Numbers are from the range that the UK keeps for drama. That of `alice` is in the directory. */
 function personFor(typed: string): Person {
   const username =
     typed
@@ -144,6 +144,8 @@ function personFor(typed: string): Person {
       .replace(/[^a-z0-9]/g, '')
       .slice(0, 32) || 'alice';
   const digits = String(createHash('sha256').update(username).digest().readUInt16BE() % 1000);
-  const phone = username === 'nophone' ? undefined : `+447700900${digits.padStart(3, '0')}`;
+  const phone = ['nophone', 'alice'].includes(username)
+    ? undefined
+    : `+447700900${digits.padStart(3, '0')}`;
   return { ...personNamed(username), phone };
 }

@@ -4,8 +4,9 @@ import { z } from 'zod';
 export const OWN_VALUES = 'urn:geant:stile.example:';
 export const LAB = `${OWN_VALUES}group:lab`;
 
+/** Staff cannot enrol by a number that home sends, so `alice` has hers here. */
 const PEOPLE = new Map<string, object>([
-  ['alice', { attributes: { eduPersonEntitlement: [LAB] } }],
+  ['alice', { attributes: { eduPersonEntitlement: [LAB] }, phone: '+447700900001' }],
   ['expired', { deny: 'Your membership of the project has expired.' }],
 ]);
 

@@ -8,15 +8,17 @@ import type { Gate } from '../records/login.ts';
 import type { DirectoryParts } from '../policy/ask-directory.ts';
 import type { IsStaff } from '../policy/staff.ts';
 
-/** Whoever can log in at home may be able to change the number that home sends. */
+/** Whoever can log in at home may be able to change the number that home sends, but not the directory's. */
 export async function asStaff<Options extends FactorOptions>(
   queries: Queries,
   accountId: string,
   options: Options,
   gate: Gate | undefined,
+  directoryPhone?: string | null,
 ): Promise<Options> {
   const isHomesPhone = await queries.run(sql`
-    SELECT FROM accounts WHERE id = ${accountId} AND phone_set_by = 'home'`);
+    SELECT FROM accounts
+    WHERE id = ${accountId} AND phone_set_by = 'home' AND phone IS DISTINCT FROM ${directoryPhone}`);
   if (!isHomesPhone) return { ...options, isStaff: true };
   const gateWithdrawn = options.gateWithdrawn || gate?.by === 'sms';
   return { ...options, isStaff: true, canBeTexted: false, gateWithdrawn };
@@ -28,13 +30,20 @@ export async function mindingStaff(
   situation: Situation,
   step: Step,
 ): Promise<Step> {
-  const { session, factorOptions, progress } = situation;
+  const { session, factorOptions, progress, directory } = situation;
   const isNear = isStep(step, ['enrol', 'unlock', 'impossible', 'go-home']);
   if (!session || factorOptions.factorLevel || !isNear) return step;
   const isStaff = await parts.isStaff?.(parts, session.accountId, session.homeLogin);
   if (!isStaff) return step;
 
-  const options = await asStaff(parts.database, session.accountId, factorOptions, progress.gate);
+  const phone = directory?.kind === 'known' ? directory.phone : undefined;
+  const options = await asStaff(
+    parts.database,
+    session.accountId,
+    factorOptions,
+    progress.gate,
+    phone,
+  );
   const forStaff = nextStep({ ...situation, factorOptions: options });
   if (isStaff === true || forStaff.kind !== 'impossible') return forStaff;
   if (isStep(step, ['impossible', 'go-home'])) return step;

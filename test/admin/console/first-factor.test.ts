@@ -82,7 +82,7 @@ test('an enrolment that began before the appointment is not finished', async () 
   assert.equal((await enrolling.submit({ code: '000000' })).name, 'not-saved');
 });
 
-test('a phone that home sent is no gate for staff, but one from the help desk is', async () => {
+test('a phone that home sent is no gate for staff, unless the directory or the help desk gives it', async () => {
   home.behaviour.says = {};
   const [thief, member] = [await world.enrolled(), await known({ phone: '+420601123456' })];
   const firstPage = async () => (await world.browser(member).open('/account/factors/new')).name;
@@ -90,6 +90,9 @@ test('a phone that home sent is no gate for staff, but one from the help desk is
   await list(member);
   assert.equal(await firstPage(), 'mfa-impossible');
   assert.equal((await linkingShortCuts(world).tryToAdd(thief, member)).name, 'cannot-link');
+  registry.answer = { phone: member.phone };
+  assert.equal(await firstPage(), 'send-sms');
+  registry.reset();
   await world.cli('user', 'set-phone', await world.accountId(member), '+420601654321');
   assert.equal(await firstPage(), 'send-sms');
 });
